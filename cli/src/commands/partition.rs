@@ -1,0 +1,17 @@
+//! `nudge partition`.
+
+use crate::Failure;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<(), Failure> {
+        Err(Failure::BadInput("not built yet".into()))
+    }
+}
+
+/// The `pa2` contest program.
+pub fn pa2() -> std::process::ExitCode {
+    crate::program(|_: super::Nudge| Args {}.run())
+}

@@ -1,0 +1,1 @@
+//! The resident layout and the local legalizer.

@@ -1,0 +1,1 @@
+//! Finds, loads and runs plugins, and checks what they return.

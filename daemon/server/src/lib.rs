@@ -1,0 +1,1 @@
+//! The daemon: socket, file watcher, journal and live view.

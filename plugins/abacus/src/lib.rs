@@ -1,0 +1,1 @@
+//! Whole-design legalization: Abacus, then local refinement.

@@ -1,0 +1,1 @@
+//! The plugin C ABI and the macro that exports a Rust solver through it.

@@ -1,0 +1,1 @@
+//! The two-die input and output.

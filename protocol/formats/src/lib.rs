@@ -1,0 +1,27 @@
+//! Text to model and back: one module for each format, all over one tokenizer.
+//!
+//! [`Text`] hides how a file was saved, [`Words`] splits it and reads its numbers, and every
+//! [`ReadError`] names the file, the line and the cause.
+
+pub mod bookshelf;
+pub mod dies;
+mod encoding;
+mod error;
+pub mod floorplan;
+pub mod layout;
+pub mod lefdef;
+pub mod lg;
+mod number;
+pub mod opt;
+mod output;
+pub mod partition;
+pub mod result;
+pub mod rpc;
+mod text;
+mod words;
+
+pub use encoding::Encoding;
+pub use error::ReadError;
+pub use output::write_whole;
+pub use text::{MAX_FILE_BYTES, Text};
+pub use words::{Dialect, MAX_COUNT, Words};

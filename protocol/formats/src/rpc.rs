@@ -1,0 +1,1 @@
+//! The JSON-RPC form of ops and their outcomes.

@@ -1,0 +1,318 @@
+//! The tokenizer that every format shares: a cursor over the words of a line or a whole text.
+//!
+//! Any white space separates words. `#` or `//` starts a comment where a word could start.
+//! Keywords match in any case, with or without a colon. Methods take `what`, such as "a width",
+//! for their error message.
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use nudge_model::{MAX_COORDINATE, Point, Scale, Size};
+
+use crate::error::excerpt;
+use crate::number::{self, Number};
+use crate::{ReadError, Text};
+
+/// The most cells, nets, rows or pins of a net that a file may declare.
+pub const MAX_COUNT: usize = 100_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Plain,
+    /// `%` also starts a comment.
+    Hmetis,
+    /// A quoted string is one word, and so is a semicolon.
+    LefDef,
+}
+
+#[derive(Clone, Debug)]
+pub struct Words<'a> {
+    text: &'a Text,
+    /// The content up to where this cursor stops.
+    source: &'a str,
+    at: usize,
+    last: Range<usize>,
+    dialect: Dialect,
+}
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a str;
+
+    fn next(&mut self) -> Option<&'a str> {
+        if self.is_done() {
+            return None;
+        }
+        Some(self.advance_to(self.word_end()))
+    }
+}
+
+impl<'a> Words<'a> {
+    pub(crate) fn new(text: &'a Text, range: Range<usize>, dialect: Dialect) -> Self {
+        let Range { start, end } = range;
+        Self { text, source: &text.content()[..end], at: start, last: start..start, dialect }
+    }
+
+    /// Whether only blanks and comments are left.
+    pub fn is_done(&mut self) -> bool {
+        loop {
+            let rest = &self.source.as_bytes()[self.at..];
+            self.at += match rest {
+                [] => return true,
+                [b'0'..=0x7f, ..] => return false,
+                [0..=b' ', ..] => 1,
+                _ if self.is_comment(rest) => {
+                    memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())
+                }
+                _ => match wide_blank(rest) {
+                    Some(length) => length,
+                    None => return false,
+                },
+            };
+        }
+    }
+
+    pub fn peek(&self) -> Option<&'a str> {
+        self.clone().next()
+    }
+
+    /// Where the last word taken lies in the text's content.
+    pub fn span(&self) -> Range<usize> {
+        self.last.clone()
+    }
+
+    /// An error on the line of the last word taken.
+    pub fn error(&self, cause: impl Display) -> ReadError {
+        self.text.error_at(self.last.start, cause)
+    }
+
+    /// The error for a next word that is missing, or is not `what`.
+    pub fn expected(&mut self, what: impl Display) -> ReadError {
+        match self.next() {
+            Some(word) => self.error(format!("expected {what}, found `{}`", excerpt(word))),
+            None if self.source.len() == self.text.content().len() => {
+                self.error(format!("the file ends where {what} should be"))
+            }
+            None => self.error(format!("the line ends where {what} should be")),
+        }
+    }
+
+    pub fn word(&mut self, what: &str) -> Result<&'a str, ReadError> {
+        self.next().ok_or_else(|| self.expected(what))
+    }
+
+    /// Takes `keyword`, and any colon after it, if it comes next.
+    pub fn eat(&mut self, keyword: &str) -> bool {
+        if self.is_done() {
+            return false;
+        }
+        let end = self.at + keyword.len();
+        let bytes = self.source.as_bytes();
+        let found = bytes
+            .get(self.at..end)
+            .is_some_and(|start| start.eq_ignore_ascii_case(keyword.as_bytes()))
+            && (self.word_end() == end || self.ends_token(&bytes[end..]));
+        if found {
+            self.advance_to(end);
+            self.eat_colon();
+        }
+        found
+    }
+
+    pub fn eat_colon(&mut self) -> bool {
+        let found = !self.is_done() && self.source[self.at..].starts_with(':');
+        self.at += usize::from(found);
+        found
+    }
+
+    pub fn keyword(&mut self, keyword: &str) -> Result<(), ReadError> {
+        if self.eat(keyword) { Ok(()) } else { Err(self.expected(format_args!("`{keyword}`"))) }
+    }
+
+    /// Fails if any word is left.
+    pub fn finish(&mut self) -> Result<(), ReadError> {
+        if self.is_done() { Ok(()) } else { Err(self.expected("nothing more")) }
+    }
+
+    pub fn integer(&mut self, what: &str) -> Result<i64, ReadError> {
+        self.coordinate(Scale::WHOLE, what)
+    }
+
+    /// A number from 0 to [`MAX_COUNT`]. It is only a claim: reserve no memory by it.
+    pub fn quantity(&mut self, what: &str) -> Result<usize, ReadError> {
+        let value = self.integer(what)?;
+        let count = usize::try_from(value).ok().filter(|&count| count <= MAX_COUNT);
+        count
+            .ok_or_else(|| self.error(format!("{what} must be from 0 to {MAX_COUNT}, not {value}")))
+    }
+
+    /// A number in database units, which must hold it exactly.
+    pub fn coordinate(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+        match number::parse(self.word(what)?, scale.decimals()) {
+            Number::Exact(value) => Ok(value),
+            other => Err(self.bad_number(other, scale, what)),
+        }
+    }
+
+    /// A number rounded to database units, for a position that is only a wish.
+    pub fn rounded(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+        match number::parse(self.word(what)?, scale.decimals()) {
+            Number::Exact(value) | Number::Rounded(value) => Ok(value),
+            other => Err(self.bad_number(other, scale, what)),
+        }
+    }
+
+    /// A coordinate above zero.
+    pub fn length(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+        match self.coordinate(scale, what)? {
+            value @ 1.. => Ok(value),
+            value => Err(self.error(format!("{what} must be positive, not {}", scale.show(value)))),
+        }
+    }
+
+    pub fn point(&mut self, scale: Scale) -> Result<Point, ReadError> {
+        Ok(Point::new(self.coordinate(scale, "an x")?, self.coordinate(scale, "a y")?))
+    }
+
+    pub fn size(&mut self, scale: Scale) -> Result<Size, ReadError> {
+        Ok(Size::new(self.length(scale, "a width")?, self.length(scale, "a height")?))
+    }
+
+    /// A finite number that need not be exact, such as a weight or a cost.
+    pub fn real(&mut self, what: &str) -> Result<f64, ReadError> {
+        let value = self.word(what)?.parse().ok().filter(|value: &f64| value.is_finite());
+        value.ok_or_else(|| self.bad_number(Number::Malformed, Scale::WHOLE, what))
+    }
+
+    #[cold]
+    fn bad_number(&self, number: Number, scale: Scale, what: &str) -> ReadError {
+        let word = excerpt(&self.source[self.span()]);
+        self.error(match number {
+            Number::TooLarge => format!("{word} is beyond the limit of ±{} for {what}", scale.show(MAX_COORDINATE)),
+            Number::Rounded(_) if scale == Scale::WHOLE => format!("{what} must be a whole number, not {word}"),
+            Number::Rounded(_) => format!("{what} can have {} decimals, but {word} has more", scale.decimals()),
+            _ if word.contains(',') && is_number(&word.replace(',', "")) => {
+                format!("`{word}` has a comma: write {what} with a decimal point and no thousands separator")
+            }
+            _ => format!("expected {what}, found `{word}`"),
+        })
+    }
+
+    fn advance_to(&mut self, end: usize) -> &'a str {
+        self.last = self.at..end;
+        self.at = end;
+        &self.source[self.span()]
+    }
+
+    /// The end of the word that starts at the cursor.
+    fn word_end(&self) -> usize {
+        let bytes = self.source.as_bytes();
+        let lefdef = self.dialect == Dialect::LefDef;
+        match bytes[self.at] {
+            b'"' if lefdef => return string_end(bytes, self.at),
+            b';' if lefdef => return self.at + 1,
+            _ => {}
+        }
+        let mut end = self.at + 1;
+        loop {
+            match bytes.get(end) {
+                None | Some(0..=b' ') => return end,
+                Some(b';') if lefdef && bytes[end - 1] != b'\\' => return end,
+                // Names may hold these, so only a number ends at one.
+                Some(b':' | b'#' | b'/' | b'%')
+                    if end - self.at < 40
+                        && self.ends_token(&bytes[end..])
+                        && is_number(&self.source[self.at..end]) =>
+                {
+                    return end;
+                }
+                Some(0xc2..) if wide_blank(&bytes[end..]).is_some() => return end,
+                Some(_) => end += 1,
+            }
+        }
+    }
+
+    fn ends_token(&self, rest: &[u8]) -> bool {
+        self.dialect != Dialect::LefDef && rest.starts_with(b":") || self.is_comment(rest)
+    }
+
+    fn is_comment(&self, rest: &[u8]) -> bool {
+        matches!(
+            (rest, self.dialect),
+            ([b'#', ..] | [b'/', b'/', ..], _) | ([b'%', ..], Dialect::Hmetis)
+        )
+    }
+}
+
+fn is_number(word: &str) -> bool {
+    !word.starts_with(|c: char| c.is_ascii_alphabetic())
+        && number::parse(word, 0) != Number::Malformed
+}
+
+/// The length of the no-break space, typographic space or byte-order mark that starts `rest`.
+fn wide_blank(rest: &[u8]) -> Option<usize> {
+    match rest {
+        [0xc2, 0xa0, ..] => Some(2),
+        [0xef, 0xbb, 0xbf, ..] | [0xe2, 0x80, 0x80..=0x8b | 0xaf, ..] | [0xe3, 0x80, 0x80, ..] => {
+            Some(3)
+        }
+        _ => None,
+    }
+}
+
+/// The end of the quoted string that opens at `start`.
+fn string_end(bytes: &[u8], start: usize) -> usize {
+    let mut at = start + 1;
+    while at < bytes.len() && bytes[at] != b'"' {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    bytes.len().min(at + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn split(content: &str, dialect: Dialect) -> Vec<String> {
+        Text::new("f", content)
+            .lines(dialect)
+            .map(|line| line.collect::<Vec<_>>().join("|"))
+            .collect()
+    }
+
+    #[test]
+    fn blanks_line_ends_and_comments_vanish() {
+        let content = "\u{feff}a\t b\u{a0}c\r\n\r\n# note\rd 1// note\n  // note\na//b#1 é:x";
+        assert_eq!(split(content, Dialect::Plain), ["a|b|c", "d|1", "a//b#1|é:x"]);
+        assert_eq!(split("% note\n1 2%note", Dialect::Hmetis), ["1|2"]);
+        assert_eq!(
+            split(r#"P "a ; # \" b" 1.4;x"#, Dialect::LefDef),
+            [r#"P|"a ; # \" b"|1.4|;|x"#]
+        );
+    }
+
+    #[test]
+    fn keywords_match_in_any_case_with_any_colon() {
+        for content in ["NumNets: 3", "numnets : 3", "NUMNETS:3", "NumNets :3", "NumNets 3"] {
+            let text = Text::new("f", content);
+            let mut words = text.words(Dialect::Plain);
+            assert!(!words.eat("Num") && words.eat("NumNets"), "{content}");
+            assert_eq!(words.quantity("a count"), Ok(3));
+        }
+    }
+
+    #[test]
+    fn errors_name_the_file_line_and_cause() {
+        let text = Text::new("f.lg", "a\r\n\r\nb 1,5\rc");
+        let mut line = text.lines(Dialect::Plain).nth(1).unwrap();
+        line.next();
+        let message = line.real("a weight").unwrap_err().to_string();
+        assert!(
+            message.starts_with("f.lg:3: `1,5` has a comma") && message.ends_with("\n    b 1,5"),
+            "{message}"
+        );
+        assert_eq!(
+            line.integer("a size").unwrap_err().cause,
+            "the line ends where a size should be"
+        );
+    }
+}

@@ -1,0 +1,1 @@
+//! Two-die partition and legalization.

@@ -1,0 +1,1 @@
+//! Filler cells: which ones a change displaces, and how the space it leaves is refilled.

@@ -1,0 +1,33 @@
+//! Plain data for designs, ops and the four batch problems, and for each the one function that
+//! checks and scores it. Nothing here searches, reads a file or prints.
+
+mod cell;
+mod change;
+mod design;
+pub mod dies;
+pub mod fillers;
+mod floor;
+pub mod floorplan;
+mod geometry;
+mod legality;
+pub mod legalize;
+mod op;
+pub mod partition;
+mod problem;
+mod refusal;
+pub mod replay;
+mod scale;
+pub mod wirelength;
+
+pub use cell::{Cell, Connection, Name, Orient, Rails, Shape, Status};
+pub use change::{Bill, ChangeSet, Move, Resident, Snapshot, Update};
+pub use design::{Design, Fence, Master, MasterPin, Port, Row, Rules, Weights};
+pub use floor::{Floor, Lane, Level};
+pub use geometry::{MAX_COORDINATE, Point, Rect, Size};
+pub use legality::{Rule, Violation};
+pub use op::{Form, Limits, NewCell, Op};
+pub use problem::{
+    Effort, Illegal, Kind, Options, Problem, Progress, SolveError, Solver, Unwatched,
+};
+pub use refusal::{Cause, Refusal};
+pub use scale::Scale;

@@ -1,0 +1,1 @@
+//! Replays a banking result against its ops, to check and score it.

@@ -1,0 +1,1 @@
+//! Half-perimeter wirelength of a design.
