@@ -4,6 +4,7 @@
 //! [`ReadError`] names the file, the line and the cause.
 
 pub mod bookshelf;
+mod detect;
 pub mod dies;
 mod encoding;
 mod error;
@@ -20,6 +21,7 @@ pub mod rpc;
 mod text;
 mod words;
 
+pub use detect::Format;
 pub use encoding::Encoding;
 pub use error::ReadError;
 pub use output::write_whole;
