@@ -83,7 +83,7 @@ impl Format {
         match opening?.0 {
             // A cell that happens to have such a name is followed by its coordinates.
             Self::Def | Self::Lef
-                if line.filter(|word| word.parse::<f64>().is_ok()).take(2).count() == 2 =>
+                if line.clone().filter(|word| word.parse::<f64>().is_ok()).take(2).count() == 2 =>
             {
                 None
             }
