@@ -1,1 +1,73 @@
-//! The Bookshelf placement files.
+//! The Bookshelf placement files: an `.aux` that lists `.nodes`, `.pl`, `.scl` and `.shapes`.
+//!
+//! Each file is read in one pass. The netlist plays no part in legalization, so it is left unread.
+
+mod listing;
+mod nodes;
+mod pl;
+mod rows;
+mod shapes;
+
+use std::path::Path;
+
+use nudge_model::{Design, Floor, Rect, Row, Scale};
+
+use self::listing::Listing;
+pub use self::pl::{Terminals, read_placement, write};
+use crate::layout::span_of_sites;
+use crate::{Dialect, ReadError, Text, Words};
+
+const SCALE: Scale = Scale::MILLIONTHS;
+
+/// Reads the design that `aux` lists. The files it names are relative to `folder`.
+pub fn read(aux: &Text, folder: &Path) -> Result<(Design, Terminals), ReadError> {
+    let listing = Listing::read(aux, folder)?;
+    let scl = Text::read(&listing.scl)?;
+    let rows = rows::read(&scl)?;
+    let die = rows.iter().map(Row::rect).reduce(Rect::union).unwrap_or_default();
+    let mut design = Design { scale: SCALE, die, rows, ..Design::default() };
+    Floor::new(&design).map_err(|fault| ReadError::in_file(scl.name(), fault))?;
+    design.rules.max_displacement =
+        listing.max_displacement.map(|sites| span_of_sites(&design, sites));
+
+    let nodes = Text::read(&listing.nodes)?;
+    let (mut cells, index) = nodes::read(&nodes)?;
+    let terminals = pl::place(&Text::read(&listing.pl)?, &mut cells, &index)?;
+    if let Some(path) = &listing.shapes {
+        design.blockages = shapes::read(&Text::read(path)?, &mut cells, &index)?;
+    }
+    design.cells = cells;
+    Ok((design, terminals))
+}
+
+/// The lines after the `UCLA kind 1.0` line, which may be missing but not of another kind.
+fn body<'a>(text: &'a Text, kind: &str) -> Result<impl Iterator<Item = Words<'a>>, ReadError> {
+    let mut lines = text.lines(Dialect::Plain).peekable();
+    if let Some(mut header) = lines.next_if(|line| line.clone().eat("UCLA")) {
+        header.next();
+        let found = header.word("the kind of file")?;
+        if !found.trim_end_matches(['s', 'S']).eq_ignore_ascii_case(kind.trim_end_matches('s')) {
+            return Err(header.error(format!("expected a .{kind} file, but this is a .{found}")));
+        }
+    }
+    Ok(lines)
+}
+
+/// A count that a file declares, kept with its line until the truth is known.
+struct Claim<'a> {
+    count: usize,
+    line: Words<'a>,
+}
+
+impl<'a> Claim<'a> {
+    fn read(line: &mut Words<'a>) -> Result<Self, ReadError> {
+        Ok(Self { count: line.quantity("a count")?, line: line.clone() })
+    }
+
+    fn check(&self, found: usize, things: &str) -> Result<(), ReadError> {
+        if self.count == found {
+            return Ok(());
+        }
+        Err(self.line.error(format!("{} {things} are declared, but {found} follow", self.count)))
+    }
+}

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use nudge_model::Design;
+use nudge_model::{Design, MAX_COORDINATE, Weights};
 
-use crate::{ReadError, Text, lg};
+use crate::{Format, ReadError, Text, bookshelf, lg};
 
 /// What the command line adds to a layout file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,13 +32,26 @@ pub struct Loaded {
 #[derive(Debug)]
 pub enum Source {
     Lg,
+    Bookshelf(bookshelf::Terminals),
 }
 
+/// Reads a `.lg`, a Bookshelf `.aux` or a DEF. The content tells which it is.
 pub fn read(path: &Path, settings: &Settings) -> Result<Loaded, ReadError> {
-    let mut design = lg::read(&Text::read(path)?)?;
-    design.weights.alpha = settings.alpha.unwrap_or(design.weights.alpha);
-    design.weights.beta = settings.beta.unwrap_or(design.weights.beta);
-    Ok(Loaded { design, source: Source::Lg, warnings: Vec::new() })
+    let text = Text::read(path)?;
+    let layouts = [Format::Lg, Format::Aux, Format::Def];
+    let (mut design, source) = match Format::expect(&text, &layouts, "a layout")? {
+        Some(Format::Aux) => {
+            let folder = path.parent().unwrap_or(Path::new(""));
+            let (design, terminals) = bookshelf::read(&text, folder)?;
+            (design, Source::Bookshelf(terminals))
+        }
+        _ => (lg::read(&text)?, Source::Lg),
+    };
+    if !matches!(source, Source::Lg) {
+        design.weights = default_weights(&design);
+    }
+    settings.apply(&mut design);
+    Ok(Loaded { design, source, warnings: Vec::new() })
 }
 
 impl Source {
@@ -46,6 +59,28 @@ impl Source {
     pub fn write(&self, design: &Design, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Lg => lg::write(design, out),
+            Self::Bookshelf(terminals) => bookshelf::write(design, terminals, out),
         }
     }
+}
+
+impl Settings {
+    fn apply(&self, design: &mut Design) {
+        design.rules.padding = span_of_sites(design, self.padding.into());
+        design.rules.no_one_site_gaps = self.no_one_site_gaps;
+        design.weights.alpha = self.alpha.unwrap_or(design.weights.alpha);
+        design.weights.beta = self.beta.unwrap_or(design.weights.beta);
+    }
+}
+
+/// The length of so many of the design's narrowest sites, up to the largest length there is.
+pub fn span_of_sites(design: &Design, sites: f64) -> i64 {
+    let width = design.rows.iter().map(|row| row.site_width).min().unwrap_or(0);
+    ((sites * width as f64).round() as i64).min(MAX_COORDINATE)
+}
+
+/// For formats that name no prices: disturbing a cell at all costs as much as moving it by a row.
+fn default_weights(design: &Design) -> Weights {
+    let row_height = design.rows.iter().map(|row| row.height).min().unwrap_or(0);
+    Weights { alpha: design.scale.to_file(row_height), beta: 1.0 }
 }
