@@ -1,17 +1,161 @@
-//! `nudge floorplan`.
+//! `nudge floorplan` and the contest program `fp`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use nudge_btree::BTree;
+use nudge_formats::floorplan::{self, gsrc, report};
+use nudge_formats::{Format, Text, write_whole};
+use nudge_model::floorplan::{Circuit, Objective, Score};
 
 use crate::Failure;
+use crate::solver::{Solved, SolverFlags};
+use crate::summary::{Summary, SummaryFlags};
 
+/// Place hard blocks inside a fixed outline, for the least area and wirelength
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = "Examples:
+  nudge floorplan chip.block chip.nets -o chip.rpt --alpha 0.5
+  nudge floorplan n100.hardblocks n100.nets n100.pl -o n100.rpt --dead-space 10")]
+pub(crate) struct Args {
+    /// The outline, blocks and terminals (.block), or GSRC blocks
+    blocks: PathBuf,
+    /// The nets (.nets)
+    nets: PathBuf,
+    /// For GSRC blocks, the positions of the terminals [default: the .pl beside BLOCKS]
+    terminals: Option<PathBuf>,
+    /// Where to write the report (.rpt)
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    circuit: CircuitFlags,
+    /// What to minimise: each term over its average in random floorplans, or the reported cost
+    #[arg(long, default_value = "normalized", value_parser = objective_parser())]
+    objective: Objective,
+    #[command(flatten)]
+    summary: SummaryFlags,
+    #[command(flatten)]
+    solver: SolverFlags,
+}
+
+/// What the files of a circuit leave open.
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub(super) struct CircuitFlags {
+    /// The weight of a floorplan's area, from 0 to 1; wirelength has the rest
+    #[arg(long, value_name = "A", default_value_t = Circuit::DEFAULT_ALPHA, value_parser = alpha, allow_negative_numbers = true)]
+    alpha: f64,
+    /// Use a square outline with this much more area than the blocks; GSRC blocks need it
+    #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
+    dead_space: Option<f64>,
+}
 
 impl Args {
     pub(crate) fn run(self) -> Result<(), Failure> {
-        Err(Failure::BadInput("not built yet".into()))
+        let circuit = self.circuit.load(&self.blocks, &self.nets, self.terminals.as_deref())?;
+        let circuit = Circuit { objective: self.objective, ..circuit };
+        let Solved { solution, score, elapsed } = self.solver.solve::<BTree>(&circuit)?;
+        write_whole(&self.output, |out| report::write(&circuit, &solution, &score, elapsed, out))?;
+        summary(&circuit, &score).with("seconds", elapsed.as_secs_f64()).print(self.summary)
     }
 }
 
+impl CircuitFlags {
+    /// Reads a circuit in either form.
+    pub(super) fn load(
+        self,
+        blocks: &Path,
+        nets: &Path,
+        terminals: Option<&Path>,
+    ) -> Result<Circuit, Failure> {
+        let beside = blocks.with_extension("pl");
+        let (blocks, nets) = (Text::read(blocks)?, Text::read(nets)?);
+        let misuse = |cause| Failure::BadInput(format!("{}: {cause}", blocks.name()));
+        let circuit = if Format::of(&blocks) == Some(Format::GsrcBlocks) {
+            let dead_space = self
+                .dead_space
+                .ok_or_else(|| misuse("GSRC blocks have no outline: give --dead-space PERCENT"))?;
+            let positions =
+                terminals.or(beside.exists().then_some(&beside)).map(Text::read).transpose()?;
+            gsrc::read(&blocks, &nets, positions.as_ref(), dead_space)?
+        } else {
+            let circuit = floorplan::read(&blocks, &nets)?;
+            if terminals.is_some() {
+                return Err(misuse(
+                    "it places its own terminals: only GSRC blocks take a third file",
+                ));
+            }
+            let square = self.dead_space.map(|percent| gsrc::square_outline(&circuit, percent));
+            Circuit { outline: square.unwrap_or(circuit.outline), ..circuit }
+        };
+        Ok(Circuit { alpha: self.alpha, ..circuit })
+    }
+}
+
+pub(super) fn summary(circuit: &Circuit, score: &Score) -> Summary {
+    Summary::default()
+        .with("blocks", circuit.blocks.len())
+        .with("nets", circuit.nets.len())
+        .with("cost", score.cost)
+        .with("wirelength", score.wirelength)
+        .with("area", score.area)
+        .with("width", score.size.width)
+        .with("height", score.size.height)
+        .with("outline", vec![circuit.outline.width, circuit.outline.height])
+}
+
+/// Place hard blocks inside a fixed outline, for the least area and wirelength
+#[derive(clap::Parser)]
+#[command(name = "fp", version, after_help = "Example:\n  fp 0.5 chip.block chip.nets chip.rpt")]
+struct Fp {
+    /// The weight of area, from 0 to 1; wirelength has the rest
+    #[arg(allow_negative_numbers = true)]
+    alpha: String,
+    /// The outline, blocks and terminals (.block)
+    blocks: PathBuf,
+    /// The nets (.nets)
+    nets: PathBuf,
+    /// Where to write the report (.rpt)
+    output: PathBuf,
+}
+
 /// The `fp` contest program.
-pub fn fp() -> std::process::ExitCode {
-    crate::program(|_: super::Nudge| Args {}.run())
+pub fn fp() -> ExitCode {
+    crate::program(|fp: Fp| {
+        // Parsed here because clap shows no usage with a bad value.
+        let alpha = alpha(&fp.alpha).map_err(|cause| {
+            let usage = <Fp as clap::CommandFactory>::command().render_usage();
+            Failure::BadInput(format!("invalid alpha '{}': {cause}\n\n{usage}", fp.alpha))
+        })?;
+        let args = Args {
+            blocks: fp.blocks,
+            nets: fp.nets,
+            terminals: None,
+            output: fp.output,
+            circuit: CircuitFlags { alpha, dead_space: None },
+            objective: Objective::Normalized,
+            summary: SummaryFlags::default(),
+            solver: SolverFlags::default(),
+        };
+        args.run()
+    })
+}
+
+fn objective_parser() -> impl TypedValueParser<Value = Objective> {
+    PossibleValuesParser::new(["normalized", "raw"])
+        .map(|name| if name == "raw" { Objective::Raw } else { Objective::Normalized })
+}
+
+fn alpha(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|alpha| (0.0..=1.0).contains(alpha))
+        .ok_or("expected a number from 0 to 1")
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let percent = text.trim_end_matches('%').parse().ok();
+    percent
+        .filter(|percent| (0.0..f64::INFINITY).contains(percent))
+        .ok_or("expected a percentage, zero or more")
 }
