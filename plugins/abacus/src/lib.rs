@@ -1,7 +1,13 @@
 //! Whole-design legalization: Abacus, then local refinement.
 
+mod rows;
+mod run;
+
 use nudge_model::legalize::Placement;
 use nudge_model::{Design, Options, Problem, Progress, SolveError, Solver};
+
+pub use rows::{Offer, Rows, Segment};
+pub use run::{Run, Wish};
 
 /// The legalizer.
 #[derive(Clone, Copy, Debug)]

@@ -1,0 +1,144 @@
+//! The Abacus pass: cells arrive from left to right, and each joins the end of the segment where
+//! it adds least to the total displacement, the cells that it pushes included.
+//!
+//! The search goes outward from the cell and stops where distance alone costs more than the best
+//! offer, so it tries a handful of segments unless the neighbourhood is full.
+
+use std::ops::Range;
+
+use nudge_model::Point;
+
+use crate::{Run, Wish};
+
+/// Segments of row, each with the cells that have joined it.
+///
+/// ```
+/// use nudge_abacus::{Rows, Segment, Wish};
+/// use nudge_model::Point;
+///
+/// let mut rows = Rows::new([0, 10].map(|y| Segment { y, x1: 0, x2: 8, pitch: 1 }));
+/// for cell in 0..2 {
+///     let offer = rows.cheapest(Point::new(1, 2), Wish::ANYWHERE, |_| Some(Wish::new(1, 6)));
+///     rows.accept(cell, offer.expect("each row holds one"));
+/// }
+/// assert_eq!(rows.cells(1).collect::<Vec<_>>(), [(1, 1)]);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Rows {
+    segments: Vec<Segment>,
+    /// Each height that has segments, with their indices.
+    levels: Vec<(i64, Range<usize>)>,
+    runs: Vec<Run>,
+    members: Vec<Vec<u32>>,
+}
+
+/// A free stretch `x1..x2` of a row, with a site every `pitch` from `x1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Segment {
+    pub y: i64,
+    pub x1: i64,
+    pub x2: i64,
+    pub pitch: i64,
+}
+
+/// A place for a cell at the end of a segment. It holds until that segment takes another cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Offer {
+    pub segment: usize,
+    /// What the total displacement would grow by.
+    pub cost: i64,
+    wish: Wish,
+}
+
+impl Rows {
+    /// The segments come sorted by `y` and then `x1`, and are known by their place in that order.
+    pub fn new(segments: impl IntoIterator<Item = Segment>) -> Self {
+        let segments: Vec<Segment> = segments.into_iter().collect();
+        debug_assert!(segments.is_sorted_by_key(|segment| (segment.y, segment.x1)));
+        let mut end = 0;
+        let levels = segments.chunk_by(|a, b| a.y == b.y).map(|level| {
+            end += level.len();
+            (level[0].y, end - level.len()..end)
+        });
+        Self {
+            levels: levels.collect(),
+            runs: segments.iter().map(|s| Run::new(s.x1, s.x2, s.pitch)).collect(),
+            members: vec![Vec::new(); segments.len()],
+            segments,
+        }
+    }
+
+    /// The cheapest offer under `budget` for a cell that wants to be at `home`. `wish_in` gives the
+    /// cell's wish in a segment, or nothing if it may not stand there.
+    pub fn cheapest(
+        &self,
+        home: Point,
+        mut budget: i64,
+        wish_in: impl Fn(usize) -> Option<Wish>,
+    ) -> Option<Offer> {
+        let mut best = None;
+        for (level, rise) in outward(&self.levels, home.y, |level| level.0) {
+            if rise >= budget {
+                break;
+            }
+            let mut within_budget = |segment: usize| {
+                let Segment { x1, x2, .. } = self.segments[segment];
+                if rise + (x1 - home.x).max(home.x - x2).max(0) >= budget {
+                    return false;
+                }
+                if let Some(wish) = wish_in(segment)
+                    && let Some(cost) = self.runs[segment].cost_of(wish)
+                    && rise + cost < budget
+                {
+                    budget = rise + cost;
+                    best = Some(Offer { segment, cost: budget, wish });
+                }
+                true
+            };
+            let Range { start, end } = self.levels[level].1;
+            let middle = start + self.segments[start..end].partition_point(|s| s.x2 <= home.x);
+            (middle..end).all(&mut within_budget);
+            (start..middle).rev().all(&mut within_budget);
+        }
+        best
+    }
+
+    /// Puts `cell` where the offer says.
+    pub fn accept(&mut self, cell: u32, offer: Offer) {
+        assert!(self.runs[offer.segment].push(offer.wish), "the offer is out of date");
+        self.members[offer.segment].push(cell);
+    }
+
+    /// The length of a segment that is still free.
+    pub fn room(&self, segment: usize) -> i64 {
+        self.runs[segment].room()
+    }
+
+    /// The cells of a segment from left to right, each with its best x.
+    pub fn cells(&self, segment: usize) -> impl Iterator<Item = (u32, i64)> {
+        let mut xs = Vec::new();
+        self.runs[segment].positions(&mut xs);
+        self.members[segment].iter().copied().zip(xs)
+    }
+}
+
+/// The index of each of the `sorted` items and its distance from `from`, nearest first.
+pub(crate) fn outward<T>(
+    sorted: &[T],
+    from: i64,
+    key: impl Fn(&T) -> i64,
+) -> impl Iterator<Item = (usize, i64)> {
+    let mut above = sorted.partition_point(|item| key(item) < from);
+    let mut below = above;
+    std::iter::from_fn(move || {
+        let up = sorted.get(above).map(|item| key(item) - from);
+        let down = sorted[..below].last().map(|item| from - key(item));
+        if let Some(down) = down.filter(|&down| up.is_none_or(|up| down <= up)) {
+            below -= 1;
+            return Some((below, down));
+        }
+        let up = up?;
+        above += 1;
+        Some((above - 1, up))
+    })
+}
