@@ -1,17 +1,172 @@
-//! `nudge eco`.
+//! `nudge eco` and the `Legalizer` contest program: a whole stream of ops in one process.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use nudge_engine::{Layout, LoadError};
+use nudge_formats::layout::Loaded;
+use nudge_formats::{Dialect, Format, ReadError, Text, opt, result, write_whole};
+use nudge_model::{Bill, Design, Effort, Limits, Scale};
 
 use crate::Failure;
+use crate::layout_flags::LayoutFlags;
+use crate::solver::SearchFlags;
+use crate::summary::{Summary, SummaryFlags};
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+/// Apply a whole stream of ops to a layout, making each legal in turn
+#[derive(clap::Args, Default)]
+#[command(after_help = "Example:\n  nudge eco chip.lg chip.opt -o chip_post.lg --save final.lg")]
+pub(crate) struct Args {
+    /// The legal layout to start from: .lg, DEF or Bookshelf .aux
+    layout: PathBuf,
+    /// The ops, one to a line; - reads standard input
+    ops: PathBuf,
+    /// Write where each op's cells went
+    #[arg(short, long, value_name = "RESULT")]
+    output: Option<PathBuf>,
+    /// Write the final layout, in the format of the first
+    #[arg(long, value_name = "LAYOUT")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    summary: SummaryFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    layout_flags: LayoutFlags,
+}
 
-impl Args {
-    pub(crate) fn run(self) -> Result<(), Failure> {
-        Err(Failure::BadInput("not built yet".into()))
+/// The limits of every op that sets none of its own.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Limits of an op")]
+pub(crate) struct LimitFlags {
+    /// The most other cells that one op may move
+    #[arg(long, value_name = "N")]
+    max_moves: Option<usize>,
+    /// How far one op may move a cell, or put a new one from its wish, in the layout's units
+    #[arg(long, value_name = "DISTANCE")]
+    max_displacement: Option<f64>,
+}
+
+impl LimitFlags {
+    pub(crate) fn limits(self, scale: Scale) -> Result<Limits, Failure> {
+        let convert = |distance: f64| {
+            let converted = scale.to_database(distance).filter(|&distance| distance >= 0);
+            converted.ok_or_else(|| {
+                Failure::BadInput(format!("--max-displacement cannot be {distance}"))
+            })
+        };
+        Ok(Limits {
+            max_moves: self.max_moves,
+            max_displacement: self.max_displacement.map(convert).transpose()?,
+        })
     }
 }
 
+impl Args {
+    pub(crate) fn run(self) -> Result<(), Failure> {
+        let start = Instant::now();
+        let Loaded { design, source, .. } = self.layout_flags.load(&self.layout)?;
+        let (scale, ops) = (design.scale, read_ops(&self.ops)?);
+        let limits = self.limits.limits(scale)?;
+        let mut layout = Layout::new(design).map_err(|error| unloadable(&self.layout, &error))?;
+
+        let (mut steps, mut count, mut slowest, mut largest_gone) =
+            (Vec::new(), 0, Duration::ZERO, 0);
+        for mut line in ops.lines(Dialect::Plain) {
+            let op = opt::read_op(&mut line, scale)?;
+            let began = Instant::now();
+            let is_late = self.search.time_limit.is_some_and(|limit| began - start >= limit);
+            let planned =
+                layout.plan(&op, limits, if is_late { Effort::Fast } else { self.search.effort });
+            let change = planned
+                .and_then(|change| layout.commit(&change).map(|()| change))
+                .map_err(|refusal| {
+                    let message = line.error(&refusal).to_string();
+                    if refusal.cause.is_lack_of_room() {
+                        Failure::NoLegalResult(message)
+                    } else {
+                        Failure::BadInput(message)
+                    }
+                })?;
+            (count, slowest) = (count + 1, slowest.max(began.elapsed()));
+            largest_gone =
+                change.removed.iter().map(|gone| gone.displacement()).fold(largest_gone, i64::max);
+            result::write_step(&change, scale, &mut steps)?;
+        }
+
+        if let Some(path) = &self.save {
+            write_whole(path, |out| source.write(&layout.design(), out))?;
+        }
+        if let Some(path) = &self.output {
+            write_whole(path, |out| out.write_all(&steps))?;
+        }
+        let largest =
+            layout.cells().map(|resident| resident.displacement()).fold(largest_gone, i64::max);
+        let summary = cost_table(layout.frame(), count, layout.bill(), largest);
+        // Freeing a large layout takes as long as hundreds of ops, and the process is about to end.
+        std::mem::forget(layout);
+        summary
+            .with("slowest_op_seconds", slowest.as_secs_f64())
+            .with("seconds", start.elapsed().as_secs_f64())
+            .print(self.summary)
+    }
+}
+
+pub(super) fn cost_table(
+    design: &Design,
+    ops: usize,
+    bill: Bill,
+    largest_displacement: i64,
+) -> Summary {
+    Summary::default()
+        .with("ops", ops)
+        .with("moves", bill.moves)
+        .with("alpha", design.weights.alpha)
+        .with("distance", design.scale.to_file(bill.distance))
+        .with("beta", design.weights.beta)
+        .with("cost", bill.cost(design))
+        .with("max_displacement", design.scale.to_file(largest_displacement))
+}
+
+fn unloadable(path: &Path, error: &LoadError) -> Failure {
+    ReadError::in_file(path.display(), error).into()
+}
+
+fn read_ops(path: &Path) -> Result<Text, Failure> {
+    let text = if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        io::stdin().take(nudge_formats::MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+        Text::decode("standard input", bytes)?
+    } else {
+        Text::read(path)?
+    };
+    Format::expect(&text, &[Format::Opt], "a stream of ops")?;
+    Ok(text)
+}
+
+/// Legalizes a stream of flip-flop banking ops
+#[derive(clap::Parser)]
+#[command(
+    name = "Legalizer",
+    version,
+    after_help = "Example:\n  Legalizer chip.lg chip.opt chip_post.lg"
+)]
+struct Legalizer {
+    /// The legal layout to start from
+    layout: PathBuf,
+    /// The banking ops
+    ops: PathBuf,
+    /// Where to write the result
+    result: PathBuf,
+}
+
 /// The `Legalizer` contest program.
-pub fn legalizer() -> std::process::ExitCode {
-    crate::program(|_: super::Nudge| Args {}.run())
+pub fn legalizer() -> ExitCode {
+    crate::program(|Legalizer { layout, ops, result }| {
+        Args { layout, ops, output: Some(result), ..Args::default() }.run()
+    })
 }

@@ -24,6 +24,26 @@ pub enum Rule {
     OneSiteGap,
 }
 
+impl Rule {
+    /// The rule's name in reports and on the wire.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Unplaced => "unplaced",
+            Self::Die => "die",
+            Self::Row => "row",
+            Self::Site => "site",
+            Self::SiteKind => "site_kind",
+            Self::Rails => "rails",
+            Self::Flip => "flip",
+            Self::Blockage => "blockage",
+            Self::Fence => "fence",
+            Self::Overlap => "overlap",
+            Self::Padding => "padding",
+            Self::OneSiteGap => "one_site_gap",
+        }
+    }
+}
+
 impl fmt::Display for Rule {
     /// What a cell that breaks the rule does.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -9,6 +9,7 @@ pub mod fillers;
 mod floor;
 pub mod floorplan;
 mod geometry;
+mod instantiate;
 mod legality;
 pub mod legalize;
 mod op;

@@ -1,0 +1,303 @@
+//! The sorted intervals of each row: walls, which never change, and the spans of movable cells.
+//!
+//! A cell's x here is that of its footprint, so padding is simply part of its width.
+
+use std::ops::Range;
+
+use nudge_model::{Cell, Design, Floor, Illegal, Lane, Point, Rect, Rules, Shape, Status};
+
+use super::PieceId;
+
+pub(crate) struct Rows {
+    floor: Floor,
+    die: Rect,
+    rules: Rules,
+    /// The y of each level, apart from the floor so that a search over them stays in the cache.
+    pub(crate) bottoms: Vec<i64>,
+    /// The merged extents of the fixed cells.
+    walls: Vec<Vec<Range<i64>>>,
+    spans: Vec<Vec<Span>>,
+}
+
+/// The stretch of one row that a piece takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub(crate) x1: i64,
+    pub(crate) x2: i64,
+    pub(crate) piece: PieceId,
+}
+
+/// The positions `first`, `first + pitch`, ... `last`, at each of which a shape clears the walls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub(crate) first: i64,
+    pub(crate) last: i64,
+    pub(crate) pitch: i64,
+}
+
+impl Run {
+    /// The last position on the run's grid that is not right of `x`. It may be outside the run.
+    pub(crate) fn round_down(self, x: i64) -> i64 {
+        x - (x - self.first).rem_euclid(self.pitch)
+    }
+
+    pub(crate) fn round_up(self, x: i64) -> i64 {
+        x + (self.first - x).rem_euclid(self.pitch)
+    }
+
+    /// The position nearest to `x`; the left one of two.
+    pub(crate) fn nearest(self, x: i64) -> i64 {
+        match x {
+            _ if x <= self.first => self.first,
+            _ if x >= self.last => self.last,
+            _ => self.round_down(x + (self.pitch - 1) / 2),
+        }
+    }
+
+    /// The positions from `low` to `high`, if there are any.
+    pub(crate) fn within(self, low: i64, high: i64) -> Option<Self> {
+        let first = if low > self.first { self.round_up(low) } else { self.first };
+        let last = if high < self.last { self.round_down(high) } else { self.last };
+        (first <= last).then_some(Self { first, last, ..self })
+    }
+
+    /// The positions that are on both runs, by the Chinese remainder theorem.
+    fn shared_with(self, other: Self) -> Option<Self> {
+        let own = self.within(other.first, other.last)?;
+        let offset = i128::from(other.first - own.first);
+        let (divisor, factor) = bezout(own.pitch.into(), other.pitch.into());
+        let period = i128::from(other.pitch) / divisor;
+        let first = i128::from(own.first)
+            + (offset / divisor * factor).rem_euclid(period) * i128::from(own.pitch);
+        if offset % divisor != 0 || first > own.last.into() {
+            return None;
+        }
+        let pitch = (period * i128::from(own.pitch)).min((i64::MAX / 4).into()) as i64;
+        let shared = Self { first: first as i64, last: own.last, pitch };
+        Some(Self { last: shared.round_down(own.last), ..shared })
+    }
+}
+
+/// The greatest common divisor of `a` and `b`, and a factor that takes `a` to it modulo `b`.
+fn bezout(a: i128, b: i128) -> (i128, i128) {
+    let (mut current, mut next) = ((a, 1), (b, 0));
+    while next.0 != 0 {
+        let quotient = current.0 / next.0;
+        (current, next) = (next, (current.0 - quotient * next.0, current.1 - quotient * next.1));
+    }
+    current
+}
+
+impl Rows {
+    /// Rows with the fixed ones among `cells` as walls, and no spans yet.
+    pub(super) fn new<'a>(
+        frame: &Design,
+        cells: impl Iterator<Item = &'a Cell>,
+    ) -> Result<Self, Illegal> {
+        let floor = Floor::new(frame)?;
+        let mut walls = vec![Vec::new(); floor.levels().len()];
+        for rect in cells.filter(|cell| cell.status == Status::Fixed).map(Cell::rect) {
+            for level in floor.levels_under(rect) {
+                walls[level].push(rect.x1..rect.x2);
+            }
+        }
+        for walls in &mut walls {
+            walls.sort_unstable_by_key(|wall| wall.start);
+            walls.dedup_by(|next, kept| {
+                let joins = next.start <= kept.end;
+                kept.end = if joins { kept.end.max(next.end) } else { kept.end };
+                joins
+            });
+            walls.shrink_to_fit();
+        }
+        let bottoms = floor.levels().iter().map(|level| level.y).collect();
+        Ok(Self {
+            spans: vec![Vec::new(); walls.len()],
+            walls,
+            bottoms,
+            floor,
+            die: frame.die,
+            rules: frame.rules,
+        })
+    }
+
+    pub(crate) fn floor(&self) -> &Floor {
+        &self.floor
+    }
+
+    pub(crate) fn padding(&self) -> i64 {
+        self.rules.padding
+    }
+
+    pub(crate) fn width_of(&self, shape: &Shape) -> i64 {
+        shape.size.width + 2 * self.rules.padding
+    }
+
+    /// The spans of `level` that end right of `x`, from left to right.
+    pub(crate) fn spans_from(&self, level: usize, x: i64) -> &[Span] {
+        let spans = &self.spans[level];
+        &spans[spans.partition_point(|span| span.x2 <= x)..]
+    }
+
+    /// The last span of `level` that starts left of `x`.
+    pub(crate) fn span_before(&self, level: usize, x: i64) -> Option<&Span> {
+        let spans = &self.spans[level];
+        spans[..spans.partition_point(|span| span.x1 < x)].last()
+    }
+
+    /// A span that overlaps `x1..x2` on one of `levels`: the leftmost of the lowest level with any.
+    pub(crate) fn span_in(&self, mut levels: Range<usize>, x1: i64, x2: i64) -> Option<&Span> {
+        levels.find_map(|level| self.spans_from(level, x1).first().filter(|span| span.x1 < x2))
+    }
+
+    pub(super) fn insert(&mut self, levels: Range<usize>, span: Span) {
+        for spans in &mut self.spans[levels] {
+            spans.insert(spans.partition_point(|other| other.x1 < span.x1), span);
+        }
+    }
+
+    pub(super) fn remove(&mut self, levels: Range<usize>, x1: i64) {
+        for spans in &mut self.spans[levels] {
+            spans.remove(spans.partition_point(|other| other.x1 < x1));
+        }
+    }
+
+    /// Whether a cell may stand at `at`, in the design's coordinates, as far as room goes.
+    pub(crate) fn is_clear_for(&self, shape: &Shape, at: Point) -> bool {
+        let Rect { x1, x2, .. } = Rect::at(at, shape.size).widened(self.rules.padding);
+        let levels = self.floor.levels_under(Rect::at(at, shape.size));
+        self.floor.fit(shape, at).is_ok()
+            && self.span_in(levels.clone(), x1, x2).is_none()
+            && levels
+                .into_iter()
+                .all(|level| self.walls_from(level, x1).first().is_none_or(|wall| wall.start >= x2))
+    }
+
+    /// Finds every run of `shape` on `bottom`, and returns the levels that it covers from there.
+    pub(super) fn runs(&self, shape: &Shape, bottom: usize, runs: &mut Vec<Run>) -> Range<usize> {
+        let stack = self.floor.stack(bottom, shape.size.height);
+        let Some(levels) =
+            stack.filter(|_| self.bottoms[bottom] + shape.size.height <= self.die.y2)
+        else {
+            return bottom..bottom;
+        };
+        let lanes = |level: usize| {
+            self.floor.levels()[level].lanes.iter().filter(|lane| lane.fence == shape.fence)
+        };
+        let hosts = lanes(bottom).filter(|lane| lane.hosts(shape).is_ok());
+        runs.extend(hosts.filter_map(|lane| self.run_along(lane, shape)));
+        let (width, mut wider) = (self.width_of(shape), Vec::new());
+        for level in levels.clone() {
+            if level > bottom {
+                std::mem::swap(runs, &mut wider);
+                for own in lanes(level).filter_map(|lane| self.run_along(lane, shape)) {
+                    let overlapping =
+                        wider.iter().filter(|run| run.first <= own.last && own.first <= run.last);
+                    let same_grid = |run: &Run| {
+                        run.pitch == own.pitch && own.round_down(run.first) == run.first
+                    };
+                    runs.extend(overlapping.filter_map(|run| match same_grid(run) {
+                        true => run.within(own.first, own.last),
+                        false => run.shared_with(own),
+                    }));
+                }
+                wider.clear();
+            }
+            std::mem::swap(runs, &mut wider);
+            for run in wider.drain(..) {
+                let mut low = run.first;
+                for wall in self
+                    .walls_from(level, low)
+                    .iter()
+                    .take_while(|wall| wall.start < run.last + width)
+                {
+                    if wall.start - width >= low {
+                        runs.extend(run.within(low, wall.start - width));
+                    }
+                    low = wall.end;
+                }
+                runs.extend(run.within(low, run.last));
+            }
+        }
+        levels
+    }
+
+    /// A placed piece that is one site away from a cell at `x`, or a wall or a row's end that is.
+    /// Gaps are measured between outlines, so without padding.
+    pub(crate) fn leaves_one_site_gap(&self, mut levels: Range<usize>, x: i64, width: i64) -> bool {
+        self.rules.no_one_site_gaps
+            && levels.any(|level| {
+                let (left, right) = (x + self.rules.padding, x + width - self.rules.padding);
+                self.surroundings(level, left, right).is_some_and(|(free, site)| {
+                    left - free.start == site || free.end - right == site
+                })
+            })
+    }
+
+    /// Whether an outline that took `left..right` of `level` leaves exactly one free site there.
+    pub(crate) fn is_one_site_hole(&self, level: usize, left: i64, right: i64) -> bool {
+        self.rules.no_one_site_gaps
+            && self
+                .surroundings(level, left, right)
+                .is_some_and(|(free, site)| free.end - free.start == site)
+    }
+
+    /// From the nearest outline or row's end before `left` to the nearest after `right`, and the site width there.
+    fn surroundings(&self, level: usize, left: i64, right: i64) -> Option<(Range<i64>, i64)> {
+        let (row, padding) = (self.floor.levels()[level].lane_at(left)?.row, self.rules.padding);
+        let (walls, spans) = (&self.walls[level], &self.spans[level]);
+        let wall = walls.partition_point(|wall| wall.end <= left);
+        let before = [
+            walls[..wall].last().map(|wall| wall.end),
+            spans[..spans.partition_point(|span| span.x2 <= left)]
+                .last()
+                .map(|span| span.x2 - padding),
+        ];
+        let after = [
+            walls.get(wall).map(|wall| wall.start),
+            spans.get(spans.partition_point(|span| span.x1 < right)).map(|span| span.x1 + padding),
+        ];
+        let start = before.into_iter().flatten().fold(row.x, i64::max);
+        Some((start..after.into_iter().flatten().fold(row.rect().x2, i64::min), row.site_width))
+    }
+
+    fn run_along(&self, lane: &Lane, shape: &Shape) -> Option<Run> {
+        let padding = self.rules.padding;
+        let first = lane.site_at_or_after(lane.x1 + padding) - padding;
+        let last = lane.site_at_or_before(lane.x2 - padding - shape.size.width) - padding;
+        (first <= last).then_some(Run { first, last, pitch: lane.row.site_width })
+    }
+
+    fn walls_from(&self, level: usize, x: i64) -> &[Range<i64>] {
+        let walls = &self.walls[level];
+        &walls[walls.partition_point(|wall| wall.end <= x)..]
+    }
+
+    pub(super) fn has_same_intervals(&self, other: &Self) -> bool {
+        self.walls == other.walls && self.spans == other.spans
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shared_positions_match_a_plain_count() {
+        let runs = (1..7).flat_map(|pitch| {
+            (-3..4).map(move |first| Run { first, last: first + 7 * pitch, pitch })
+        });
+        let positions = |run: Run| (run.first..=run.last).step_by(run.pitch as usize);
+        for a in runs.clone() {
+            for b in runs.clone() {
+                let expected: Vec<_> =
+                    positions(a).filter(|&x| positions(b).any(|other| other == x)).collect();
+                assert_eq!(
+                    a.shared_with(b).into_iter().flat_map(positions).collect::<Vec<_>>(),
+                    expected,
+                    "{a:?} {b:?}"
+                );
+            }
+        }
+    }
+}

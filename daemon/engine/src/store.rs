@@ -1,0 +1,139 @@
+//! Every cell of the layout: in a slab, found by name or by area.
+
+use std::hash::BuildHasher;
+use std::ops::Index;
+use std::sync::OnceLock;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use nudge_model::{Illegal, Rect, Resident};
+use slab::Slab;
+
+use crate::tree::Tree;
+
+/// A cell's place in the slab. Keys are reused, so they never leave the engine or decide a tie.
+pub(crate) type Key = u32;
+
+pub(crate) struct Store {
+    slab: Slab<Resident>,
+    names: HashTable<Key>,
+    hasher: RandomState,
+    /// Built for the first question about an area. A stream of plain ops never asks one, and
+    /// would spend a third of its time on the tree.
+    tree: OnceLock<Tree>,
+    die: Rect,
+    next_serial: u64,
+}
+
+impl Store {
+    pub(crate) fn new(die: Rect, residents: Vec<Resident>) -> Result<Self, Illegal> {
+        let next_serial = residents.iter().map(|resident| resident.serial + 1).max().unwrap_or(0);
+        let mut slab = Slab::with_capacity(residents.len() + residents.len() / 8);
+        let (mut names, hasher) =
+            (HashTable::with_capacity(residents.len()), RandomState::default());
+        for resident in residents {
+            let key = slab.insert(resident) as Key;
+            let name = |key: &Key| slab[*key as usize].cell.name.as_str();
+            match names.entry(
+                hasher.hash_one(name(&key)),
+                |other| name(other) == name(&key),
+                |other| hasher.hash_one(name(other)),
+            ) {
+                Entry::Occupied(_) => {
+                    return Err(Illegal(format!("the name {} is used twice", name(&key))));
+                }
+                Entry::Vacant(entry) => entry.insert(key),
+            };
+        }
+        Ok(Self { slab, names, hasher, tree: OnceLock::new(), die, next_serial })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.slab.len()
+    }
+
+    /// A serial above that of every cell.
+    pub(crate) fn next_serial(&self) -> u64 {
+        self.next_serial
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &Resident)> {
+        self.slab.iter().map(|(key, resident)| (key as Key, resident))
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<Key> {
+        self.names.find(self.hasher.hash_one(name), |&key| self[key].cell.name == name).copied()
+    }
+
+    pub(crate) fn overlapping(&self, area: Rect) -> impl Iterator<Item = &Resident> {
+        self.tree()
+            .near(area)
+            .map(|key| &self[key])
+            .filter(move |resident| resident.cell.rect().overlaps(area))
+    }
+
+    /// The name must be free.
+    pub(crate) fn insert(&mut self, resident: Resident) -> Key {
+        self.next_serial = self.next_serial.max(resident.serial + 1);
+        let rect = resident.cell.rect();
+        let key = self.slab.insert(resident) as Key;
+        let hash = |key: &Key| self.hasher.hash_one(self.slab[*key as usize].cell.name.as_str());
+        self.names.insert_unique(hash(&key), key, hash);
+        if let Some(tree) = self.tree.get_mut() {
+            tree.insert(key, rect);
+        }
+        key
+    }
+
+    pub(crate) fn remove(&mut self, key: Key) -> Resident {
+        let resident = self.slab.remove(key as usize);
+        if let Ok(entry) = self
+            .names
+            .find_entry(self.hasher.hash_one(resident.cell.name.as_str()), |&other| other == key)
+        {
+            entry.remove();
+        }
+        if let Some(tree) = self.tree.get_mut() {
+            tree.remove(key, resident.cell.rect());
+        }
+        // So that a trial which is taken back leaves no trace.
+        if self.next_serial == resident.serial + 1 {
+            self.next_serial = resident.serial;
+        }
+        resident
+    }
+
+    /// Proves that the slab, the names and the tree hold the same cells.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let tree = self.tree();
+        if (self.names.len(), tree.len()) != (self.len(), self.len()) {
+            return Err(format!(
+                "{} cells, but {} names and {} boxes",
+                self.len(),
+                self.names.len(),
+                tree.len()
+            ));
+        }
+        let is_lost = |&(key, resident): &(Key, &Resident)| {
+            self.find(&resident.cell.name) != Some(key) || !tree.holds(key, resident.cell.rect())
+        };
+        self.iter()
+            .find(is_lost)
+            .map_or(Ok(()), |(_, resident)| Err(format!("{} is not indexed", resident.cell.name)))
+    }
+
+    fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| {
+            Tree::new(self.die, self.iter().map(|(key, resident)| (key, resident.cell.rect())))
+        })
+    }
+}
+
+impl Index<Key> for Store {
+    type Output = Resident;
+
+    fn index(&self, key: Key) -> &Resident {
+        &self.slab[key as usize]
+    }
+}

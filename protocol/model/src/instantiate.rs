@@ -1,0 +1,108 @@
+//! Turns an op's description of a cell into a cell of the design.
+
+use crate::{
+    Cause, Cell, Design, Form, MAX_COORDINATE, Name, NewCell, Point, Rect, Refusal, Shape, Status,
+};
+
+/// The longest name of a new cell, in bytes.
+const MAX_NAME_BYTES: usize = 4096;
+
+impl Design {
+    /// The cell that `wanted` describes, standing at its wish.
+    pub fn instantiate(&self, wanted: &NewCell, replaced: &[&Cell]) -> Result<Cell, Refusal> {
+        let NewCell { name, wish, form, fence, pins } = wanted;
+        check_name(name)?;
+        let mut cell = self
+            .reshape(&Cell::new(name.clone(), *wish, Default::default(), Status::Movable), form)?;
+        cell.pins = pins.as_slice().into();
+        cell.shape.fence = match (fence, replaced) {
+            (Some(fence), _) => Some(self.fence_named(fence)?),
+            (None, []) => self.fence_at(*wish),
+            (None, [first, rest @ ..])
+                if rest.iter().all(|cell| cell.shape.fence == first.shape.fence) =>
+            {
+                first.shape.fence
+            }
+            (None, _) => {
+                return Err(Refusal::of_cell(
+                    Cause::BadValue,
+                    name,
+                    "replaces cells of different fences, so it needs a `fence`",
+                ));
+            }
+        };
+        Ok(cell)
+    }
+
+    /// `cell` with another size or master.
+    pub fn reshape(&self, cell: &Cell, form: &Form) -> Result<Cell, Refusal> {
+        let refuse = |cause, predicate: &str| Err(Refusal::of_cell(cause, &cell.name, predicate));
+        let (shape, master) = match form {
+            Form::Size(size) if self.masters.is_empty() => (Shape::plain(*size), None),
+            Form::Size(_) => {
+                return refuse(Cause::BadValue, "needs a master, as this layout has a library");
+            }
+            Form::Master(name) => {
+                match self.masters.iter().zip(0..).find(|(master, _)| master.name == *name) {
+                    Some((master, index)) => (master.shape, Some(index)),
+                    None => {
+                        return refuse(
+                            Cause::UnknownMaster,
+                            &format!("names the unknown master {name}"),
+                        );
+                    }
+                }
+            }
+        };
+        if !matches!(
+            (shape.size.width, shape.size.height),
+            (1..=MAX_COORDINATE, 1..=MAX_COORDINATE)
+        ) {
+            return refuse(
+                Cause::BadValue,
+                "needs a positive width and height within the limit on lengths",
+            );
+        }
+        Ok(Cell { shape: Shape { fence: cell.shape.fence, ..shape }, master, ..cell.clone() })
+    }
+
+    pub fn fence_at(&self, at: Point) -> Option<u16> {
+        let dot = Rect::new(at.x, at.y, at.x.saturating_add(1), at.y.saturating_add(1));
+        let mut fences = self.fences.iter().zip(0..=u16::MAX);
+        fences
+            .find(|(fence, _)| fence.rects.iter().any(|rect| rect.contains(dot)))
+            .map(|(_, id)| id)
+    }
+
+    fn fence_named(&self, name: &Name) -> Result<u16, Refusal> {
+        let found = self.fences.iter().zip(0..=u16::MAX).find(|(fence, _)| fence.name == *name);
+        found
+            .map(|(_, id)| id)
+            .ok_or_else(|| Refusal::new(Cause::UnknownFence, format!("there is no fence {name}")))
+    }
+}
+
+/// A name must come back as one word when a saved layout is read.
+fn check_name(name: &Name) -> Result<(), Refusal> {
+    let splits =
+        |c: char| c.is_whitespace() || c.is_control() || matches!(c, ';' | '\u{200b}' | '\u{feff}');
+    let is_syntax =
+        name == "-->" || ["#", "//", ":", "\""].iter().any(|start| name.starts_with(start));
+    let before_marker =
+        name.split_once([':', '#']).or_else(|| name.split_once("//")).map(|(start, _)| start);
+    let starts_as_number =
+        before_marker.is_some_and(|start| start.parse::<f64>().is_ok_and(f64::is_finite));
+    if name.is_empty()
+        || name.len() > MAX_NAME_BYTES
+        || name.contains(splits)
+        || is_syntax
+        || starts_as_number
+    {
+        let shown: String = name.chars().take(80).collect();
+        return Err(Refusal::new(
+            Cause::BadValue,
+            format!("{shown:?} cannot be a name, as a file would not hold it as one word"),
+        ));
+    }
+    Ok(())
+}
