@@ -1,1 +1,25 @@
-//! The JSON-RPC form of ops and their outcomes.
+//! The daemon's wire format, JSON-RPC 2.0 with one message to a line, and the lines of an ops
+//! file, which may hold such requests.
+//!
+//! Lengths are in the layout file's units on the wire, and in database units in the model.
+
+mod change;
+mod error;
+mod fields;
+mod op_line;
+pub mod reply;
+mod request;
+
+pub use change::{Change, MAX_TRANSACTION_OPS, write_change};
+pub use error::{Code, Error};
+pub use op_line::{OpLine, op_lines};
+pub use request::{
+    Call, MAX_APPLY_LINES, MAX_BATCH_REQUESTS, Message, Query, Request, SaveFormat, Solve, Subject,
+    methods, read_message,
+};
+
+/// Goes up only with a change that would break a client. Methods and keys may be added at any time.
+pub const VERSION: u32 = 1;
+
+/// The longest request.
+pub const MAX_LINE_BYTES: usize = 16 << 20;

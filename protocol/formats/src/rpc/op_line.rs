@@ -1,0 +1,77 @@
+//! One line of an ops file: a `Banking_Cell` line, or a change request that starts with `{`.
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use nudge_model::{Limits, Op, Scale};
+
+use super::Error;
+use super::change::{Change, read_change};
+use super::fields::{Fields, invalid};
+use super::request::{not_json, open_envelope};
+use crate::{Dialect, ReadError, Text, Words, opt};
+
+/// The lines of `text` that are not blank or comments.
+pub fn op_lines(text: &Text) -> impl Iterator<Item = OpLine<'_>> {
+    text.lines(Dialect::Plain).map(move |mut words| {
+        words.next();
+        let start = words.span().start;
+        let rest = &text.content().as_bytes()[start..];
+        let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        OpLine { text, span: start..start + length }
+    })
+}
+
+#[derive(Clone, Debug)]
+pub struct OpLine<'a> {
+    text: &'a Text,
+    span: Range<usize>,
+}
+
+impl<'a> OpLine<'a> {
+    /// The op and its limits, which are `defaults` unless the line sets its own.
+    pub fn read(&self, scale: Scale, defaults: Limits) -> Result<(Op, Limits), ReadError> {
+        if !self.is_json() {
+            return Ok((opt::read_op(&mut self.words_after(0), scale)?, defaults));
+        }
+        let (change, length) =
+            self.read_json(scale, defaults).map_err(|error| self.error(error))?;
+        self.words_after(length).finish()?;
+        Ok((change.op, change.limits))
+    }
+
+    pub fn error(&self, cause: impl Display) -> ReadError {
+        self.text.error_at(self.span.start, cause)
+    }
+
+    /// The line from its first word on, without its line end.
+    pub fn as_str(&self) -> &'a str {
+        &self.text.content()[self.span.clone()]
+    }
+
+    /// What is left without spacing and comments, to tell whether a line was edited.
+    pub fn words(&self) -> Words<'a> {
+        self.words_after(0)
+    }
+
+    fn is_json(&self) -> bool {
+        self.as_str().starts_with('{')
+    }
+
+    fn words_after(&self, length: usize) -> Words<'a> {
+        Words::new(self.text, self.span.start + length..self.span.end, Dialect::Plain)
+    }
+
+    /// The change, and the length of its JSON, which a comment may follow.
+    fn read_json(&self, scale: Scale, defaults: Limits) -> Result<(Change, usize), Error> {
+        let mut values = serde_json::Deserializer::from_str(self.as_str()).into_iter::<Fields>();
+        let envelope = values.next().transpose().map_err(|error| not_json(&error))?;
+        let (method, mut params) = open_envelope(envelope.unwrap_or_default())?;
+        let change = read_change(&method, &mut params, scale, defaults)?;
+        params.finish()?;
+        if change.dry_run {
+            return Err(invalid("a line of a file cannot be a dry run"));
+        }
+        Ok((change, values.byte_offset()))
+    }
+}

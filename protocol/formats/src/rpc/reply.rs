@@ -1,0 +1,189 @@
+//! What the daemon sends: replies, notifications, and the cells and changes in them.
+
+use std::collections::BTreeMap;
+
+use nudge_model::{Cell, ChangeSet, Design, Orient, Point, Resident, Scale, Status};
+use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use super::Error;
+
+/// A result that is already JSON, or the error to send in its place.
+pub type Answer = Result<Box<RawValue>, Error>;
+
+pub fn answer(result: &impl Serialize) -> Answer {
+    serde_json::value::to_raw_value(result)
+        .map_err(|error| Error::new(super::Code::BadValue, error))
+}
+
+/// Appends the reply to request `id`, without a line end.
+pub fn write_reply(id: &RawValue, answer: &Answer, out: &mut Vec<u8>) {
+    let error;
+    let (key, value) = match answer {
+        Ok(result) => ("result", result.get()),
+        Err(refusal) => {
+            error = serde_json::json!(refusal).to_string();
+            ("error", error.as_str())
+        }
+    };
+    for part in [r#"{"jsonrpc":"2.0","id":"#, id.get(), ",\"", key, "\":", value, "}"] {
+        out.extend_from_slice(part.as_bytes());
+    }
+}
+
+/// The line that tells a subscriber of a commit.
+pub fn notification(seq: u64, change: &ChangeSet, frame: &Design) -> Vec<u8> {
+    let params = Outcome::with(seq, change, frame, |resident| Described::new(resident, frame));
+    let params = serde_json::to_string(&params).unwrap_or_default();
+    format!("{{\"jsonrpc\":\"2.0\",\"method\":\"commit\",\"params\":{params}}}\n").into_bytes()
+}
+
+/// What a commit did, or what a dry run would do. `Placed` is how much is told of a placed cell.
+#[derive(Serialize)]
+pub struct Outcome<'a, Placed = Spot<'a>> {
+    seq: u64,
+    placed: Vec<Placed>,
+    moved: Vec<Spot<'a>>,
+    removed: Vec<&'a str>,
+    cost: Real,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    fillers_placed: Vec<Placed>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    fillers_removed: Vec<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    dry_run: bool,
+}
+
+impl<'a> Outcome<'a> {
+    /// `seq` is the number of commits, with this one unless it is a dry run.
+    pub fn new(seq: u64, dry_run: bool, change: &'a ChangeSet, frame: &Design) -> Self {
+        let spot = |Resident { cell, .. }: &'a Resident| {
+            Spot::new(&cell.name, cell.position, cell.orient, frame)
+        };
+        Self { dry_run, ..Self::with(seq, change, frame, spot) }
+    }
+}
+
+impl<'a, Placed> Outcome<'a, Placed> {
+    fn with(
+        seq: u64,
+        change: &'a ChangeSet,
+        frame: &Design,
+        tell: impl Fn(&'a Resident) -> Placed,
+    ) -> Self {
+        let is_filler = |resident: &Resident| resident.cell.status == Status::Filler;
+        let placed = |fillers: bool| {
+            let all = change.added.iter().chain(change.updated.iter().map(|update| &update.after));
+            all.filter(|resident| is_filler(resident) == fillers).map(&tell).collect()
+        };
+        let removed = |fillers: bool| {
+            let gone = change.removed.iter().filter(|resident| is_filler(resident) == fillers);
+            gone.map(|resident| resident.cell.name.as_str()).collect()
+        };
+        let moved =
+            change.moved.iter().map(|step| Spot::new(&step.name, step.to, step.to_orient, frame));
+        Self {
+            seq,
+            placed: placed(false),
+            moved: moved.collect(),
+            removed: removed(false),
+            cost: Real(change.bill.cost(frame)),
+            fillers_placed: placed(true),
+            fillers_removed: removed(true),
+            dry_run: false,
+        }
+    }
+}
+
+/// Where a cell stands.
+#[derive(Serialize)]
+pub struct Spot<'a> {
+    name: &'a str,
+    x: Length,
+    y: Length,
+    /// Only in a design with masters, as only there do cells flip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    orient: Option<&'static str>,
+}
+
+impl<'a> Spot<'a> {
+    fn new(name: &'a str, at: Point, orient: Orient, frame: &Design) -> Self {
+        let Position { x, y } = Position::new(at, frame.scale);
+        Self { name, x, y, orient: (!frame.masters.is_empty()).then_some(orient.name()) }
+    }
+}
+
+/// All that is known of a cell.
+#[derive(Serialize)]
+pub struct Described<'a> {
+    #[serde(flatten)]
+    spot: Spot<'a>,
+    width: Length,
+    height: Length,
+    status: &'static str,
+    home: Position,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    master: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fence: Option<&'a str>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pins: BTreeMap<&'a str, &'a str>,
+}
+
+impl<'a> Described<'a> {
+    pub fn new(resident: &'a Resident, frame: &'a Design) -> Self {
+        let Cell { name, position, shape, orient, status, master, pins } = &resident.cell;
+        let master = master.and_then(|index| frame.masters.get(index as usize));
+        let fence = shape.fence.and_then(|index| frame.fences.get(usize::from(index)));
+        Self {
+            spot: Spot::new(name, *position, *orient, frame),
+            width: Length(shape.size.width, frame.scale),
+            height: Length(shape.size.height, frame.scale),
+            status: match status {
+                Status::Movable | Status::Unplaced => "movable",
+                Status::Locked => "locked",
+                Status::Fixed => "fixed",
+                Status::Ghost => "ghost",
+                Status::Filler => "filler",
+            },
+            home: Position::new(resident.home, frame.scale),
+            master: master.map(|master| master.name.as_str()),
+            fence: fence.map(|fence| fence.name.as_str()),
+            pins: pins.iter().map(|to| (to.pin.as_str(), to.net.as_str())).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Position {
+    x: Length,
+    y: Length,
+}
+
+impl Position {
+    pub fn new(at: Point, scale: Scale) -> Self {
+        Self { x: Length(at.x, scale), y: Length(at.y, scale) }
+    }
+}
+
+/// A database length, sent in the file's units. It has 15 digits at most, so its text is exact.
+#[derive(Clone, Copy)]
+pub struct Length(pub i64, pub Scale);
+
+impl Serialize for Length {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        Real(self.1.to_file(self.0)).serialize(out)
+    }
+}
+
+/// A number that is sent without a decimal point if it is whole.
+#[derive(Clone, Copy)]
+pub struct Real(pub f64);
+
+impl Serialize for Real {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let whole = self.0 as i64;
+        let is_whole = whole as f64 == self.0 && whole.unsigned_abs() < 1 << f64::MANTISSA_DIGITS;
+        if is_whole { out.serialize_i64(whole) } else { out.serialize_f64(self.0) }
+    }
+}
