@@ -1,10 +1,16 @@
-//! Runs a batch solver for a command: its flags, and the check of its answer.
+//! Runs a batch solver for a command: its flags, its plugin, and the check of its answer.
 
-use std::time::{Duration, Instant};
+mod watch;
+
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use nudge_model::{Effort, Options, Problem, Progress, Solver};
+use nudge_abi::{Plugin, Portable};
+use nudge_fingerprint::VERSION;
+use nudge_host::{Catalog, Checked};
+use nudge_model::{Effort, Options, Problem, Solver};
 
+use self::watch::Watch;
 use crate::Failure;
 
 /// The flags of every command that searches.
@@ -30,6 +36,9 @@ pub(crate) struct SearchFlags {
 pub(crate) struct SolverFlags {
     #[command(flatten)]
     pub(crate) search: SearchFlags,
+    /// Solve with this plugin: a name from `nudge plugins`, or the path of a library
+    #[arg(long, value_name = "NAME|PATH")]
+    plugin: Option<String>,
 }
 
 pub(crate) struct Solved<P: Problem> {
@@ -41,33 +50,42 @@ pub(crate) struct Solved<P: Problem> {
 impl SolverFlags {
     /// The flags of a contest program, which takes none from its user.
     pub(crate) fn fixed(search: SearchFlags) -> Self {
-        Self { search }
+        Self { search, ..Self::default() }
     }
 
     /// Solves `problem` with the plugin that the flags name, by default `Stock`, and checks the answer.
-    pub(crate) fn solve<Stock: Solver>(
+    pub(crate) fn solve<Stock: Solver<Problem: Portable>>(
         &self,
         problem: &Stock::Problem,
     ) -> Result<Solved<Stock::Problem>, Failure> {
         let SearchFlags { effort, seed, threads, time_limit } = self.search;
-        let clock = Clock { start: Instant::now(), time_limit };
-        let solution =
-            Stock::solve(problem, &Options { effort, seed, threads, time_limit }, &clock)?;
-        let score = problem.check(&solution)?;
-        Ok(Solved { solution, score, elapsed: clock.start.elapsed() })
+        let plugin = catalog().find(self.plugin.as_deref().unwrap_or(Stock::NAME))?;
+        let watch = Watch::start(Stock::Problem::KIND.name())?;
+        let Checked { solution, score } =
+            plugin.solve(problem, &Options { effort, seed, threads, time_limit }, &watch)?;
+        Ok(Solved { solution, score, elapsed: watch.finish() })
     }
 }
 
-struct Clock {
-    start: Instant,
-    time_limit: Option<Duration>,
+/// The plugins that this program can reach.
+pub(crate) fn catalog() -> Catalog {
+    static BUILT_IN: [Plugin; 4] = [
+        Plugin::of::<nudge_abacus::Abacus>(VERSION),
+        Plugin::of::<nudge_btree::BTree>(VERSION),
+        Plugin::of::<nudge_dies::Dies>(VERSION),
+        Plugin::of::<nudge_fm::Fm>(VERSION),
+    ];
+    Catalog::new(&BUILT_IN)
 }
 
-impl Progress for Clock {
-    fn report(&self, _done: f64, _cost: Option<f64>) {}
-
-    fn cancelled(&self) -> bool {
-        self.time_limit.is_some_and(|limit| self.start.elapsed() >= limit)
+impl From<nudge_host::Error> for Failure {
+    fn from(error: nudge_host::Error) -> Self {
+        use nudge_host::Error;
+        match error {
+            Error::Load(message) => Self::BadInput(message),
+            Error::Solve(error) => error.into(),
+            Error::Failed(message) | Error::Illegal(message) => Self::NoLegalResult(message),
+        }
     }
 }
 

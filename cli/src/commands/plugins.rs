@@ -1,12 +1,81 @@
 //! `nudge plugins`.
 
-use crate::Failure;
+use std::io::{self, Write};
 
+use nudge_host::{Entry, Standing};
+use serde::Serialize;
+
+use crate::Failure;
+use crate::solver::catalog;
+
+/// List the solvers that --plugin can name
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = "\
+Plugins are looked for in the folders of NUDGE_PLUGIN_PATH, then beside this program, then among
+the solvers that are built in.
+
+Example:
+  NUDGE_PLUGIN_PATH=~/my-plugins nudge plugins")]
+pub(crate) struct Args {
+    /// Print the list as JSON
+    #[arg(long)]
+    json: bool,
+    /// Run one solve for the daemon
+    #[arg(long, hide = true)]
+    child: bool,
+}
+
+#[derive(Serialize)]
+struct Line {
+    name: String,
+    kind: &'static str,
+    version: String,
+    /// None for a solver that is built in.
+    path: Option<String>,
+}
 
 impl Args {
     pub(crate) fn run(self) -> Result<(), Failure> {
-        Err(Failure::BadInput("not built yet".into()))
+        if self.child {
+            return Ok(nudge_host::serve_parent(&catalog())?);
+        }
+        let lines: Vec<Line> = catalog().list().into_iter().filter_map(line_or_warning).collect();
+        let mut out = io::stdout().lock();
+        if self.json {
+            return Ok(writeln!(out, "{}", serde_json::json!(lines))?);
+        }
+        let mut table = vec![["name", "kind", "version", "library"]];
+        table.extend(lines.iter().map(|Line { name, kind, version, path }| {
+            [name, *kind, version, path.as_deref().unwrap_or("built-in")]
+        }));
+        let [names, kinds, versions] = [0, 1, 2]
+            .map(|column| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+        for [name, kind, version, path] in table {
+            writeln!(out, "{name:names$}  {kind:kinds$}  {version:versions$}  {path}")?;
+        }
+        Ok(())
     }
+}
+
+/// The line for a plugin that can be used. Any other gets a warning.
+fn line_or_warning(Entry { name, path, plugin, standing }: Entry) -> Option<Line> {
+    match (plugin, standing) {
+        (Ok(plugin), Standing::Chosen) => {
+            let path = path.map(|path| path.display().to_string());
+            return Some(Line {
+                name,
+                kind: plugin.kind().name(),
+                version: plugin.version(),
+                path,
+            });
+        }
+        (Ok(plugin), Standing::Shadowed) => {
+            tracing::warn!("{plugin} is hidden by an earlier one of that name");
+        }
+        (Ok(plugin), Standing::Stale) => {
+            tracing::warn!("{plugin} is stale and not used: it is left from an earlier build");
+        }
+        (Err(error), _) => tracing::warn!("{error}"),
+    }
+    None
 }
