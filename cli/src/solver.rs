@@ -5,9 +5,9 @@ mod watch;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use nudge_abi::{Plugin, Portable};
+use nudge_abi::Plugin;
 use nudge_fingerprint::VERSION;
-use nudge_host::{Catalog, Checked};
+use nudge_host::{Catalog, Checked, Isolated, Sendable};
 use nudge_model::{Effort, Options, Problem, Solver};
 
 use self::watch::Watch;
@@ -39,6 +39,9 @@ pub(crate) struct SolverFlags {
     /// Solve with this plugin: a name from `nudge plugins`, or the path of a library
     #[arg(long, value_name = "NAME|PATH")]
     plugin: Option<String>,
+    /// Run the plugin in a child process, and fail if it has no answer after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
 }
 
 pub(crate) struct Solved<P: Problem> {
@@ -54,15 +57,19 @@ impl SolverFlags {
     }
 
     /// Solves `problem` with the plugin that the flags name, by default `Stock`, and checks the answer.
-    pub(crate) fn solve<Stock: Solver<Problem: Portable>>(
+    pub(crate) fn solve<Stock: Solver<Problem: Sendable>>(
         &self,
         problem: &Stock::Problem,
     ) -> Result<Solved<Stock::Problem>, Failure> {
         let SearchFlags { effort, seed, threads, time_limit } = self.search;
-        let plugin = catalog().find(self.plugin.as_deref().unwrap_or(Stock::NAME))?;
+        let options = Options { effort, seed, threads, time_limit };
+        let name = self.plugin.as_deref().unwrap_or(Stock::NAME);
         let watch = Watch::start(Stock::Problem::KIND.name())?;
-        let Checked { solution, score } =
-            plugin.solve(problem, &Options { effort, seed, threads, time_limit }, &watch)?;
+        let Checked { solution, score } = match self.timeout {
+            None => catalog().find(name)?.solve(problem, &options, &watch)?,
+            Some(deadline) => Isolated { plugin: Some(name.into()), deadline }
+                .solve_patiently(problem, &options, &watch)?,
+        };
         Ok(Solved { solution, score, elapsed: watch.finish() })
     }
 }

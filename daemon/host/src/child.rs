@@ -2,7 +2,8 @@
 //!
 //! The child is this same program. Its stdin is a socket to the parent, which carries a
 //! [`Request`] and the problem one way and [`Reply`]s the other, each as a length and postcard
-//! bytes. When the socket closes, because the parent has died, the child exits.
+//! bytes. One more byte from the parent cancels the solve. When the socket closes,
+//! because the parent has died, the child exits.
 
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
@@ -10,6 +11,7 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -48,6 +50,12 @@ pub struct Isolated {
     pub deadline: Duration,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum OnCancel {
+    Kill,
+    Ask,
+}
+
 #[derive(Serialize, Deserialize)]
 struct Request {
     kind: Kind,
@@ -74,6 +82,26 @@ impl Isolated {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<Checked<P>, Error> {
+        self.run(problem, options, progress, OnCancel::Kill)
+    }
+
+    /// As [`solve`](Self::solve), but cancelling asks the plugin for its best answer so far.
+    pub fn solve_patiently<P: Sendable>(
+        &self,
+        problem: &P,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Checked<P>, Error> {
+        self.run(problem, options, progress, OnCancel::Ask)
+    }
+
+    fn run<P: Sendable>(
+        &self,
+        problem: &P,
+        options: &Options,
+        progress: &dyn Progress,
+        on_cancel: OnCancel,
+    ) -> Result<Checked<P>, Error> {
         let started = Instant::now();
         let (socket, mut child) = Child::spawn()
             .map_err(|error| Error::Failed(format!("cannot start a plugin's process: {error}")))?;
@@ -82,9 +110,10 @@ impl Isolated {
         let solution = thread::scope(|scope| {
             let (sender, replies) = mpsc::sync_channel(1);
             scope.spawn(|| converse(&socket, &request, problem, sender));
+            let mut listening = false;
             let outcome = loop {
                 match replies.recv_timeout(TICK) {
-                    Ok(Reply::Loaded(name)) => author = name,
+                    Ok(Reply::Loaded(name)) => (author, listening) = (name, true),
                     Ok(Reply::Progress { done, cost }) => progress.report(done, cost),
                     Ok(Reply::Finished(outcome)) => break outcome,
                     Err(RecvTimeoutError::Timeout) => {}
@@ -93,7 +122,11 @@ impl Isolated {
                         break Err(Error::Failed(format!("{author} crashed{how}")));
                     }
                 }
-                if progress.cancelled() || started.elapsed() >= self.deadline {
+                let cancelled = progress.cancelled().then_some(on_cancel);
+                if cancelled == Some(OnCancel::Ask) && listening {
+                    listening = (&socket).write_all(&[0]).is_err();
+                }
+                if cancelled == Some(OnCancel::Kill) || started.elapsed() >= self.deadline {
                     let seconds = started.elapsed().as_secs_f64();
                     break Err(Error::Failed(format!(
                         "{author} gave no answer in {seconds:.1} s, and was stopped"
@@ -122,20 +155,24 @@ fn converse<P: Sendable>(
     Ok(())
 }
 
+/// A command that runs this program again, on Linux even after a rebuild has replaced its file.
+pub fn this_program() -> io::Result<Command> {
+    let running = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+    let mut command = Command::new(running.map_or_else(env::current_exe, Ok)?);
+    command.arg0("nudge");
+    Ok(command)
+}
+
 /// A child process that is killed when dropped.
 struct Child(std::process::Child);
 
 impl Child {
     fn spawn() -> io::Result<(UnixStream, Self)> {
-        // On Linux this is the running program even after a rebuild has replaced its file.
-        let running = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
         let (ours, theirs) = UnixStream::pair()?;
-        let mut command = Command::new(running.map_or_else(env::current_exe, Ok)?);
-        command
-            .arg0("nudge")
-            .args(["plugins", "--child"])
-            .stdin(OwnedFd::from(theirs))
-            .stdout(io::stderr());
+        let mut command = this_program()?;
+        // In a group of its own, it leaves Ctrl-C to the parent.
+        command.process_group(0);
+        command.args(["plugins", "--child"]).stdin(OwnedFd::from(theirs)).stdout(io::stderr());
         Ok((ours, Self(command.spawn()?)))
     }
 
@@ -172,8 +209,10 @@ fn answer<P: Sendable>(catalog: &Catalog, request: Request, socket: UnixStream) 
     let problem: P = receive(&socket)?;
     let mut lifeline = socket.try_clone()?;
     thread::spawn(move || {
-        // The parent sends no more, so this returns when it is gone. Exit handlers may hang too.
-        let _ = io::copy(&mut lifeline, &mut io::sink());
+        while lifeline.read_exact(&mut [0]).is_ok() {
+            CANCELLED.store(true, Ordering::Relaxed);
+        }
+        // This skips the plugin's exit handlers, which may hang too.
         signal_hook::low_level::exit(1)
     });
     let outcome = match catalog.find(&request.plugin.unwrap_or(catalog.stock_name(P::KIND))) {
@@ -186,6 +225,9 @@ fn answer<P: Sendable>(catalog: &Catalog, request: Request, socket: UnixStream) 
     };
     send(&socket, &Reply::Finished(outcome))
 }
+
+/// Whether the parent has asked this process for its best answer so far.
+static CANCELLED: AtomicBool = AtomicBool::new(false);
 
 /// Passes progress on to the parent.
 struct Relay<'a> {
@@ -204,7 +246,7 @@ impl Progress for Relay<'_> {
     }
 
     fn cancelled(&self) -> bool {
-        false
+        CANCELLED.load(Ordering::Relaxed)
     }
 }
 

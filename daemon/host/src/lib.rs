@@ -16,7 +16,7 @@ use nudge_model::{Kind, Options, Problem, Progress, SolveError};
 use serde::{Deserialize, Serialize};
 
 pub use catalog::{Catalog, Entry, Standing};
-pub use child::{Isolated, Sendable, serve_parent};
+pub use child::{Isolated, Sendable, serve_parent, this_program};
 
 /// A solver that is ready to run, from a library or linked in.
 #[derive(Clone, Debug)]
