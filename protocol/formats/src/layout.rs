@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use nudge_model::{Design, MAX_COORDINATE, Weights};
 
-use crate::{Format, ReadError, Text, bookshelf, lg};
+use crate::{Format, ReadError, Text, bookshelf, lefdef, lg};
 
 /// What the command line adds to a layout file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,25 +33,38 @@ pub struct Loaded {
 pub enum Source {
     Lg,
     Bookshelf(bookshelf::Terminals),
+    Def(Box<lefdef::Def>),
 }
 
 /// Reads a `.lg`, a Bookshelf `.aux` or a DEF. The content tells which it is.
 pub fn read(path: &Path, settings: &Settings) -> Result<Loaded, ReadError> {
     let text = Text::read(path)?;
     let layouts = [Format::Lg, Format::Aux, Format::Def];
+    let mut warnings = Vec::new();
     let (mut design, source) = match Format::expect(&text, &layouts, "a layout")? {
         Some(Format::Aux) => {
             let folder = path.parent().unwrap_or(Path::new(""));
             let (design, terminals) = bookshelf::read(&text, folder)?;
             (design, Source::Bookshelf(terminals))
         }
+        Some(Format::Def) => {
+            let lefs = settings.lefs.iter().map(|path| Text::read(path));
+            let lefs: Vec<Text> = lefs.collect::<Result<_, _>>()?;
+            let (design, def, unenforced) = lefdef::read(text, &lefs, &settings.fillers)?;
+            warnings = unenforced;
+            (design, Source::Def(Box::new(def)))
+        }
         _ => (lg::read(&text)?, Source::Lg),
     };
     if !matches!(source, Source::Lg) {
         design.weights = default_weights(&design);
     }
+    let has_library_flags = !(settings.lefs.is_empty() && settings.fillers.is_empty());
+    if has_library_flags && !matches!(source, Source::Def(_)) {
+        warnings.push(format!("{}: --lef and --fillers apply only to a DEF", path.display()));
+    }
     settings.apply(&mut design);
-    Ok(Loaded { design, source, warnings: Vec::new() })
+    Ok(Loaded { design, source, warnings })
 }
 
 impl Source {
@@ -60,7 +73,18 @@ impl Source {
         match self {
             Self::Lg => lg::write(design, out),
             Self::Bookshelf(terminals) => bookshelf::write(design, terminals, out),
+            Self::Def(def) => def.write(design, out),
         }
+    }
+
+    /// Writes the changes from the design that was read to `design`, as a script for OpenROAD.
+    /// Fails with [`io::ErrorKind::Unsupported`] unless the source is a DEF.
+    pub fn write_tcl(&self, design: &Design, out: &mut dyn Write) -> io::Result<()> {
+        let Self::Def(def) = self else {
+            let cause = "only the changes to a DEF layout can be saved as Tcl";
+            return Err(io::Error::new(io::ErrorKind::Unsupported, cause));
+        };
+        def.write_tcl(design, out)
     }
 }
 

@@ -1,0 +1,237 @@
+//! The `COMPONENTS` of a DEF: the cells, and the areas that macros and their halos close.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashMapExt};
+use nudge_model::{Cell, Design, Orient, Point, Rect, Status};
+
+use super::fences::Regions;
+use super::lef::{Class, Library, Macro};
+use super::masters::edge_supplies;
+use super::outline::{Kind, Outline};
+use super::syntax::{distance, next_option, orient, point, spanned};
+use super::warnings::Warnings;
+use crate::{ReadError, Text, Words};
+
+/// The most missing masters that an error lists.
+const MAX_MASTERS_NAMED: usize = 20;
+
+/// Where each name is in the list of cells.
+pub(super) type Index<'a> = HashMap<&'a str, usize>;
+
+/// One entry, with the spans that a writer patches.
+pub(super) struct Component<'a> {
+    name: &'a str,
+    master: &'a str,
+    pub(super) master_span: Range<usize>,
+    /// The corner and the orientation, unless it is unplaced.
+    placement: Option<(Point, Orient)>,
+    is_fixed: bool,
+    /// From `PLACED`, or a word like it, to the orientation.
+    pub(super) placement_span: Option<Range<usize>>,
+    /// Left, bottom, right and top, for an upright instance.
+    halo: Option<[i64; 4]>,
+    has_soft_halo: bool,
+    /// The name after `+ REGION`, and the span of all three words.
+    pub(super) region: Option<(&'a str, Range<usize>)>,
+}
+
+pub(super) fn read<'a>(
+    text: &'a Text,
+    outline: &Outline,
+    library: &Library,
+    regions: &Regions,
+    design: &mut Design,
+    warnings: &mut Warnings,
+) -> Result<Index<'a>, ReadError> {
+    let count = outline.ranges(Kind::Components).len();
+    let mut index = Index::with_capacity(count);
+    design.cells.reserve_exact(count);
+    let mut has_moving_instance = vec![false; library.macros.len()];
+    for mut entry in outline.entries(text, Kind::Components) {
+        let component = Component::read(&mut entry)?;
+        let Some(&master) = library.index.get(component.master) else {
+            return Err(text.error_at(component.master_span.start, missing(text, outline, library)));
+        };
+        if index.insert(component.name, design.cells.len()).is_some() {
+            return Err(entry.error(format!("the name {} is used twice", component.name)));
+        }
+        let source = &library.macros[master as usize];
+        let mut cell = component.cell(source, master, design, warnings);
+        if let Some((region, _)) = component.region {
+            cell.shape.fence = regions.fence(region, &entry)?;
+        }
+        component.close_areas(source, &mut cell, &mut design.blockages, warnings);
+        has_moving_instance[master as usize] |= cell.status.is_movable();
+        design.cells.push(cell);
+    }
+    let tallest_row = design.rows.iter().map(|row| row.height).max().unwrap_or(0);
+    for (source, _) in library.macros.iter().zip(has_moving_instance).filter(|&(_, moves)| moves) {
+        warn_of_rules(source, tallest_row, warnings);
+    }
+    Ok(index)
+}
+
+impl<'a> Component<'a> {
+    pub(super) fn read(entry: &mut Words<'a>) -> Result<Self, ReadError> {
+        let (name, master) = (entry.word("a name")?, entry.word("a master")?);
+        if matches!(master, "+" | ";") {
+            return Err(entry.error("a component needs a name and a master"));
+        }
+        let mut component = Self {
+            name,
+            master,
+            master_span: entry.span(),
+            placement: None,
+            is_fixed: false,
+            placement_span: None,
+            halo: None,
+            has_soft_halo: false,
+            region: None,
+        };
+        if !matches!(entry.peek(), Some("+" | ";")) {
+            return Err(entry.expected("`+` or `;`"));
+        }
+        loop {
+            let before = entry.span().end;
+            let Some(option) = next_option(entry)? else { return Ok(component) };
+            component.read_option(&option, entry, before)?;
+        }
+    }
+
+    /// Reads what follows `+ option`. The last word that was used ends at `before`.
+    fn read_option(
+        &mut self,
+        option: &str,
+        entry: &mut Words<'a>,
+        before: usize,
+    ) -> Result<(), ReadError> {
+        let start = entry.span().start;
+        match option {
+            "PLACED" | "FIXED" | "COVER" => {
+                self.placement = Some((point(entry)?, orient(entry)?));
+                self.is_fixed = option != "PLACED";
+                self.placement_span = Some(start..entry.span().end);
+            }
+            "UNPLACED" => {
+                if entry.peek() == Some("(") {
+                    point(entry)?;
+                    orient(entry)?;
+                }
+                self.placement_span = Some(start..entry.span().end);
+            }
+            "HALO" if entry.eat("SOFT") => self.has_soft_halo = true,
+            "HALO" => {
+                let mut margin = || distance(entry, "a margin");
+                self.halo = Some([margin()?, margin()?, margin()?, margin()?]);
+            }
+            "REGION" => self.region = Some((entry.word("a region")?, before..entry.span().end)),
+            "SOURCE" | "WEIGHT" | "EEQMASTER" | "MASKSHIFT" | "ROUTEHALO" | "PROPERTY"
+            | "GENERATE" | "FOREIGN" => {}
+            _ => return Err(entry.error(format!("a component has no option `{option}`"))),
+        }
+        while entry.peek().is_some_and(|word| word != "+" && word != ";") {
+            entry.next();
+        }
+        Ok(())
+    }
+
+    fn cell(&self, source: &Macro, master: u32, design: &Design, warnings: &mut Warnings) -> Cell {
+        let status = self.status(source, warnings);
+        let (position, orient) = self.placement.unwrap_or_default();
+        let mut shape = design.masters[master as usize].shape;
+        // A movable cell is stood upright when it is placed.
+        if orient.is_turned() && !status.is_movable() {
+            shape.size = shape.size.turned();
+        }
+        Cell {
+            shape,
+            orient,
+            master: Some(master),
+            ..Cell::new(self.name, position, shape.size, status)
+        }
+    }
+
+    fn status(&self, source: &Macro, warnings: &mut Warnings) -> Status {
+        let mut warned = |status, what| {
+            warnings.about(self.name, what);
+            status
+        };
+        match (source.class, self.placement.is_some(), self.is_fixed) {
+            _ if source.size.area() == 0 => Status::Ghost,
+            (Class::Core | Class::Block, false, _) => Status::Unplaced,
+            (_, false, _) => {
+                warned(Status::Ghost, "an unplaced pad, cover or filler stays unplaced")
+            }
+            (Class::Cover, ..) => Status::Ghost,
+            (Class::Filler, _, true) => warned(Status::Fixed, "a FIXED filler is not free space"),
+            (_, _, true) => Status::Fixed,
+            (Class::Core, ..) => Status::Movable,
+            (Class::Filler, ..) => Status::Filler,
+            (Class::Block | Class::Pad, ..) => {
+                warned(Status::Fixed, "a PLACED macro or pad is held fixed")
+            }
+        }
+    }
+
+    /// Adds the halo of a fixed cell to `blockages`, and its parts if it is not a rectangle.
+    fn close_areas(
+        &self,
+        source: &Macro,
+        cell: &mut Cell,
+        blockages: &mut Vec<Rect>,
+        warnings: &mut Warnings,
+    ) {
+        if self.has_soft_halo || self.halo.is_some() && cell.status != Status::Fixed {
+            warnings.about(self.name, "soft halos, and halos of movable cells, are not enforced");
+        }
+        let whole = [Rect::at(Point::default(), source.size)];
+        let is_whole = source.parts.is_empty() || source.parts == whole;
+        if cell.status != Status::Fixed || is_whole && self.halo.is_none() {
+            return;
+        }
+        let [left, bottom, right, top] = self.halo.unwrap_or_default().map(|margin| margin.max(0));
+        for part in if is_whole { &whole } else { source.parts.as_slice() } {
+            let low = cell.locate(Point::new(part.x1 - left, part.y1 - bottom));
+            blockages.push(spanned(low, cell.locate(Point::new(part.x2 + right, part.y2 + top))));
+        }
+        if !is_whole {
+            cell.status = Status::Ghost;
+        }
+    }
+}
+
+/// Names every master that the components use and the library lacks.
+fn missing(text: &Text, outline: &Outline, library: &Library) -> String {
+    let masters = outline.entries(text, Kind::Components).filter_map(|mut entry| entry.nth(1));
+    let mut names: Vec<&str> = masters.filter(|name| !library.index.contains_key(name)).collect();
+    names.sort_unstable();
+    names.dedup();
+    let listed = names[..names.len().min(MAX_MASTERS_NAMED)].join(", ");
+    match names.len() {
+        1 => format!("the master {listed} is in none of the LEF files"),
+        count @ ..=MAX_MASTERS_NAMED => {
+            format!("{count} masters are in none of the LEF files: {listed}")
+        }
+        count => format!("{count} masters are in none of the LEF files: {listed}, …"),
+    }
+}
+
+fn warn_of_rules(source: &Macro, tallest_row: i64, warnings: &mut Warnings) {
+    if source.has_edge_types {
+        warnings.about(source.name, "the spacing of cell edges (LEF58_EDGETYPE) is not enforced");
+    }
+    if source.class == Class::Core && source.forbids_flipping {
+        warnings
+            .about(source.name, "SYMMETRY is not enforced: cells are flipped to suit their rows");
+    }
+    if source.class == Class::Core
+        && source.size.height > tallest_row
+        && edge_supplies(source).is_none()
+    {
+        warnings.about(
+            source.name,
+            "rail parity is not enforced, as no supply pins run along its edges",
+        );
+    }
+}

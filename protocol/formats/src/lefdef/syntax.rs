@@ -1,0 +1,136 @@
+//! The small pieces of grammar that LEF and DEF share.
+
+use std::ops::Range;
+
+use nudge_model::{Orient, Point, Rect, Scale};
+
+use crate::{Dialect, ReadError, Text, Words};
+
+/// The largest magnitude of a number in a DEF: far above its 32 bits, and safe to add and scale.
+pub(super) const MAX_DISTANCE: i64 = 1_000_000_000_000;
+
+pub(super) fn words_in<'a>(text: &'a Text, range: &Range<usize>) -> Words<'a> {
+    Words::new(text, range.clone(), Dialect::LefDef)
+}
+
+/// The next word in capitals, to match keywords against.
+pub(super) fn next_keyword(words: &mut Words, what: &str) -> Result<String, ReadError> {
+    Ok(words.word(what)?.to_ascii_uppercase())
+}
+
+/// Takes all up to and including the next `;`.
+pub(super) fn skip_statement(words: &mut Words) -> Result<(), ReadError> {
+    while words.word("`;`")? != ";" {}
+    Ok(())
+}
+
+/// Takes all up to and including `END name`.
+pub(super) fn skip_block(words: &mut Words, name: &str) -> Result<(), ReadError> {
+    while let Some(word) = words.next() {
+        if word.eq_ignore_ascii_case("END") && words.eat(name) {
+            return Ok(());
+        }
+    }
+    Err(words.expected(format_args!("`END {name}`")))
+}
+
+/// Takes all up to and including `ENDEXT`.
+pub(super) fn skip_extension(words: &mut Words) -> Result<(), ReadError> {
+    while !words.word("`ENDEXT`")?.eq_ignore_ascii_case("ENDEXT") {}
+    Ok(())
+}
+
+/// Skips to the next `+ KEYWORD` of a DEF entry, and gives the keyword in capitals.
+pub(super) fn next_option(entry: &mut Words) -> Result<Option<String>, ReadError> {
+    if entry.any(|word| word == "+") {
+        next_keyword(entry, "a keyword").map(Some)
+    } else {
+        Ok(None)
+    }
+}
+
+/// A length or coordinate in a DEF's units.
+pub(super) fn distance(words: &mut Words, what: &str) -> Result<i64, ReadError> {
+    let value = words.coordinate(Scale::WHOLE, what)?;
+    if value.abs() > MAX_DISTANCE {
+        return Err(
+            words.error(format!("{value} is beyond the limit of ±{MAX_DISTANCE} for {what}"))
+        );
+    }
+    Ok(value)
+}
+
+/// `( x y )`.
+pub(super) fn point(words: &mut Words) -> Result<Point, ReadError> {
+    words.keyword("(")?;
+    let point = Point::new(distance(words, "an x")?, distance(words, "a y")?);
+    words.keyword(")").map(|()| point)
+}
+
+/// As many points as come next. A `*` repeats that coordinate of the point before.
+pub(super) fn points(words: &mut Words) -> Result<Vec<Point>, ReadError> {
+    let mut points = vec![point(words)?];
+    while let (Some(&last), true) = (points.last(), words.eat("(")) {
+        let x = if words.eat("*") { last.x } else { distance(words, "an x")? };
+        let y = if words.eat("*") { last.y } else { distance(words, "a y")? };
+        words.keyword(")")?;
+        points.push(Point::new(x, y));
+    }
+    Ok(points)
+}
+
+pub(super) fn orient(words: &mut Words) -> Result<Orient, ReadError> {
+    let orient = words.peek().and_then(Orient::from_name);
+    let orient = orient.ok_or_else(|| words.expected("an orientation"))?;
+    words.next();
+    Ok(orient)
+}
+
+/// The box with these opposite corners.
+pub(super) fn spanned(a: Point, b: Point) -> Rect {
+    Rect::new(a.x.min(b.x), a.y.min(b.y), a.x.max(b.x), a.y.max(b.y))
+}
+
+pub(super) fn is_pattern(word: &str) -> bool {
+    word.contains(['*', '%', '?'])
+}
+
+/// Whether `name` fits `pattern`, in which `*` is any run of characters, and `%` or `?` any one.
+pub(super) fn matches(pattern: &str, name: &str) -> bool {
+    let (mut pattern, mut name) = (pattern.chars(), name.chars());
+    // Just past the last `*`, and the part of the name that it has not swallowed.
+    let mut retry = None;
+    loop {
+        let rest = name.clone();
+        match (pattern.next(), name.next()) {
+            (Some('*'), _) => {
+                name = rest;
+                retry = Some((pattern.clone(), name.clone()));
+            }
+            (None, None) => return true,
+            (Some(wanted), Some(found)) if wanted == found || matches!(wanted, '%' | '?') => {}
+            _ => {
+                let Some((after_star, unswallowed)) = &mut retry else { return false };
+                if unswallowed.next().is_none() {
+                    return false;
+                }
+                (pattern, name) = (after_star.clone(), unswallowed.clone());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wildcards_match_runs_and_single_characters() {
+        for (pattern, name) in [("*", ""), ("a/*", "a/b/c"), ("*b*c", "abbac"), ("F?L%", "FéLL")] {
+            assert!(matches(pattern, name), "{pattern} {name}");
+        }
+        for (pattern, name) in [("", "a"), ("a/*", "ab"), ("*b", "abc"), ("a?", "a"), ("a", "A")] {
+            assert!(!matches(pattern, name), "{pattern} {name}");
+        }
+    }
+}
