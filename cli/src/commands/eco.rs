@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use nudge_engine::{Layout, LoadError};
 use nudge_formats::layout::Loaded;
-use nudge_formats::{Dialect, Format, ReadError, Text, opt, result, write_whole};
+use nudge_formats::{Format, ReadError, Text, result, rpc, write_whole};
 use nudge_model::{Bill, Design, Effort, Limits, Scale};
 
 use crate::Failure;
@@ -76,8 +76,8 @@ impl Args {
 
         let (mut steps, mut count, mut slowest, mut largest_gone) =
             (Vec::new(), 0, Duration::ZERO, 0);
-        for mut line in ops.lines(Dialect::Plain) {
-            let op = opt::read_op(&mut line, scale)?;
+        for line in rpc::op_lines(&ops) {
+            let (op, limits) = line.read(scale, limits)?;
             let began = Instant::now();
             let is_late = self.search.time_limit.is_some_and(|limit| began - start >= limit);
             let planned =
@@ -132,11 +132,11 @@ pub(super) fn cost_table(
         .with("max_displacement", design.scale.to_file(largest_displacement))
 }
 
-fn unloadable(path: &Path, error: &LoadError) -> Failure {
+pub(super) fn unloadable(path: &Path, error: &LoadError) -> Failure {
     ReadError::in_file(path.display(), error).into()
 }
 
-fn read_ops(path: &Path) -> Result<Text, Failure> {
+pub(super) fn read_ops(path: &Path) -> Result<Text, Failure> {
     let text = if path == Path::new("-") {
         let mut bytes = Vec::new();
         io::stdin().take(nudge_formats::MAX_FILE_BYTES).read_to_end(&mut bytes)?;

@@ -1,5 +1,6 @@
 //! Every cell of the layout: in a slab, found by name or by area.
 
+use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::ops::Index;
 use std::sync::OnceLock;
@@ -23,12 +24,17 @@ pub(crate) struct Store {
     /// would spend a third of its time on the tree.
     tree: OnceLock<Tree>,
     die: Rect,
-    next_serial: u64,
+    /// The serials in use, as a sparse bit set of 64 to a word.
+    serials: BTreeMap<u64, u64>,
 }
 
 impl Store {
     pub(crate) fn new(die: Rect, residents: Vec<Resident>) -> Result<Self, Illegal> {
-        let next_serial = residents.iter().map(|resident| resident.serial + 1).max().unwrap_or(0);
+        let mut serials = BTreeMap::new();
+        for word in residents.chunk_by(|a, b| a.serial / 64 == b.serial / 64) {
+            *serials.entry(word[0].serial / 64).or_default() |=
+                word.iter().fold(0, |bits, resident| bits | 1 << (resident.serial % 64));
+        }
         let mut slab = Slab::with_capacity(residents.len() + residents.len() / 8);
         let (mut names, hasher) =
             (HashTable::with_capacity(residents.len()), RandomState::default());
@@ -46,16 +52,18 @@ impl Store {
                 Entry::Vacant(entry) => entry.insert(key),
             };
         }
-        Ok(Self { slab, names, hasher, tree: OnceLock::new(), die, next_serial })
+        Ok(Self { slab, names, hasher, tree: OnceLock::new(), die, serials })
     }
 
     pub(crate) fn len(&self) -> usize {
         self.slab.len()
     }
 
-    /// A serial above that of every cell.
+    /// The least serial above that of every cell.
     pub(crate) fn next_serial(&self) -> u64 {
-        self.next_serial
+        self.serials
+            .last_key_value()
+            .map_or(0, |(word, bits)| word * 64 + u64::from(bits.ilog2()) + 1)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &Resident)> {
@@ -75,7 +83,7 @@ impl Store {
 
     /// The name must be free.
     pub(crate) fn insert(&mut self, resident: Resident) -> Key {
-        self.next_serial = self.next_serial.max(resident.serial + 1);
+        *self.serials.entry(resident.serial / 64).or_default() |= 1 << (resident.serial % 64);
         let rect = resident.cell.rect();
         let key = self.slab.insert(resident) as Key;
         let hash = |key: &Key| self.hasher.hash_one(self.slab[*key as usize].cell.name.as_str());
@@ -97,9 +105,10 @@ impl Store {
         if let Some(tree) = self.tree.get_mut() {
             tree.remove(key, resident.cell.rect());
         }
-        // So that a trial which is taken back leaves no trace.
-        if self.next_serial == resident.serial + 1 {
-            self.next_serial = resident.serial;
+        let word = self.serials.entry(resident.serial / 64).or_default();
+        *word &= !(1 << (resident.serial % 64));
+        if *word == 0 {
+            self.serials.remove(&(resident.serial / 64));
         }
         resident
     }

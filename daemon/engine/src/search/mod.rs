@@ -70,10 +70,10 @@ impl<'a> Search<'a> {
         for &id in leaving {
             self.board.lift(id);
         }
-        for index in 0..leaving.len() {
-            if let (id, Some(spot)) = self.board.since(start)[index] {
-                self.widen_one_site_hole(id, spot, &mut homeless)?;
-            }
+        let mut seen = 0;
+        while let Some(&(id, Some(spot))) = self.board.since(start).get(seen) {
+            self.widen_one_site_hole(id, spot, &mut homeless)?;
+            seen += 1;
         }
         for id in homeless {
             if !self.settle(id, self.profile) && !self.settle(id, Profile::last_resort()) {
@@ -105,11 +105,15 @@ impl<'a> Search<'a> {
             if !self.board.rows.is_one_site_hole(level, left, right) {
                 continue;
             }
-            let beside = [left - 1, right].map(|x| {
-                self.board.rows.span_in(level..level + 1, x, x + 1).map(|span| span.piece)
+            let rows = &self.board.rows;
+            let beside = [rows.span_before(level, left), rows.spans_from(level, right).first()]
+                .into_iter()
+                .flatten();
+            let beside = beside.filter(|span| {
+                rows.leaves_one_site_gap(level..level + 1, span.x1, span.x2 - span.x1)
             });
             let Some(neighbour) =
-                beside.into_iter().flatten().min_by_key(|&id| self.board[id].pinned)
+                beside.map(|span| span.piece).min_by_key(|&id| self.board[id].pinned)
             else {
                 continue;
             };
