@@ -4,6 +4,8 @@
 //! The search goes outward from the cell and stops where distance alone costs more than the best
 //! offer, so it tries a handful of segments unless the neighbourhood is full.
 
+mod squeeze;
+
 use std::ops::Range;
 
 use nudge_model::Point;
@@ -30,6 +32,8 @@ pub struct Rows {
     levels: Vec<(i64, Range<usize>)>,
     runs: Vec<Run>,
     members: Vec<Vec<u32>>,
+    /// Whether a segment may not be left with exactly one free site.
+    no_lone_site: bool,
 }
 
 /// A free stretch `x1..x2` of a row, with a site every `pitch` from `x1`.
@@ -65,7 +69,13 @@ impl Rows {
             runs: segments.iter().map(|s| Run::new(s.x1, s.x2, s.pitch)).collect(),
             members: vec![Vec::new(); segments.len()],
             segments,
+            no_lone_site: false,
         }
+    }
+
+    /// Keeps every segment from having exactly one free site, which no arrangement could hide.
+    pub(crate) fn forbid_lone_sites(&mut self) {
+        self.no_lone_site = true;
     }
 
     /// The cheapest offer under `budget` for a cell that wants to be at `home`. `wish_in` gives the
@@ -87,6 +97,7 @@ impl Rows {
                     return false;
                 }
                 if let Some(wish) = wish_in(segment)
+                    && self.may_leave(segment, self.room(segment) - wish.width)
                     && let Some(cost) = self.runs[segment].cost_of(wish)
                     && rise + cost < budget
                 {
@@ -119,6 +130,10 @@ impl Rows {
         let mut xs = Vec::new();
         self.runs[segment].positions(&mut xs);
         self.members[segment].iter().copied().zip(xs)
+    }
+
+    fn may_leave(&self, segment: usize, room: i64) -> bool {
+        room >= 0 && !(self.no_lone_site && room == self.segments[segment].pitch)
     }
 }
 

@@ -1,0 +1,150 @@
+//! From any positions to legal ones nearby. Tall cells are pinned first, largest first, each on
+//! the nearest free spot. The Abacus pass then fills the tracks between them with the rest.
+
+use std::cmp::Reverse;
+
+use nudge_model::{Point, Rect};
+
+use crate::task::Task;
+use crate::track::{Track, close_one_site_gaps};
+use crate::{Rows, Wish};
+
+/// How often the cells that found no room are pinned with the tall ones for another try.
+const RETRIES: usize = 3;
+
+/// A legal placement.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    /// For each cell of the task.
+    pub(crate) positions: Vec<Point>,
+    /// What the pinned cells leave free.
+    pub(crate) tracks: Vec<Track>,
+    /// The cells of each track, from left to right.
+    pub(crate) members: Vec<Vec<u32>>,
+}
+
+/// Where the pinned cells are sent. Packing them costs displacement, but wastes less room.
+#[derive(Clone, Copy)]
+enum Packing {
+    Loose,
+    Left,
+    Corner,
+}
+
+/// Places each cell near its target, and within `limit` of it where that comes easily. The error
+/// is a cell for which no room was found.
+pub(crate) fn settle(task: &Task, targets: &[Point], limit: i64) -> Result<Layout, u32> {
+    let mut stuck = 0;
+    for packing in [Packing::Loose, Packing::Left, Packing::Corner] {
+        let mut pinned: Vec<bool> = task.cells.iter().map(|cell| cell.tall).collect();
+        for _ in 0..=RETRIES {
+            let left_over = match attempt(task, targets, limit, &pinned, packing) {
+                Ok(layout) => return Ok(layout),
+                Err(left_over) => left_over,
+            };
+            stuck = left_over[0];
+            if pinned[stuck as usize] {
+                break;
+            }
+            for cell in left_over {
+                pinned[cell as usize] = true;
+            }
+        }
+    }
+    Err(stuck)
+}
+
+fn attempt(
+    task: &Task,
+    targets: &[Point],
+    limit: i64,
+    pinned: &[bool],
+    packing: Packing,
+) -> Result<Layout, Vec<u32>> {
+    let mut positions = targets.to_vec();
+    let (first, rest) = (0..task.cells.len() as u32).partition(|&cell| pinned[cell as usize]);
+    let tracks = pin(task, first, packing, &mut positions).map_err(|cell| vec![cell])?;
+    let rows = fill(task, rest, targets, limit, &tracks)?;
+
+    let (mut members, mut left_over) = (Vec::with_capacity(tracks.len()), Vec::new());
+    for (index, track) in tracks.iter().enumerate() {
+        let (cells, mut xs): (Vec<u32>, Vec<i64>) = rows.cells(index).unzip();
+        if task.space.rules.no_one_site_gaps && !cells.is_empty() {
+            let describe = |place: usize| {
+                let cell = cells[place] as usize;
+                let shape = task.cells[cell].shape;
+                let stride = track.stride(shape).unwrap_or_default();
+                (Wish::new(targets[cell].x, stride), shape.size.width)
+            };
+            if !close_one_site_gaps(track.segment, track.edges, describe, &mut xs) {
+                left_over.push(cells[0]);
+            }
+        }
+        for (&cell, x) in cells.iter().zip(xs) {
+            positions[cell as usize] = Point::new(x, track.segment.y);
+        }
+        members.push(cells);
+    }
+    if left_over.is_empty() { Ok(Layout { positions, tracks, members }) } else { Err(left_over) }
+}
+
+/// Moves `cells` to free spots, and returns the tracks that they leave.
+fn pin(
+    task: &Task,
+    mut cells: Vec<u32>,
+    packing: Packing,
+    positions: &mut [Point],
+) -> Result<Vec<Track>, u32> {
+    let mut space = task.space.clone();
+    cells.sort_by_cached_key(|&cell| {
+        let size = task.cells[cell as usize].shape.size;
+        (Reverse((size.height, size.width)), positions[cell as usize])
+    });
+    for cell in cells {
+        let (shape, position) = (task.cells[cell as usize].shape, &mut positions[cell as usize]);
+        let target = match packing {
+            Packing::Loose => *position,
+            Packing::Left => Point::new(space.die.x1, position.y),
+            Packing::Corner => space.die.corner(),
+        };
+        *position = space.nearest(shape, target).ok_or(cell)?;
+        space.take(Rect::at(*position, shape.size));
+    }
+    Ok(Track::all(&space))
+}
+
+fn fill(
+    task: &Task,
+    mut cells: Vec<u32>,
+    targets: &[Point],
+    limit: i64,
+    tracks: &[Track],
+) -> Result<Rows, Vec<u32>> {
+    let mut rows = Rows::new(tracks.iter().map(|track| track.segment));
+    if task.space.rules.no_one_site_gaps && task.space.rules.padding == 0 {
+        rows.forbid_lone_sites();
+    }
+    let target = |cell: u32| targets[cell as usize];
+    let shape = |cell: u32| task.cells[cell as usize].shape;
+    let stride = |cell: u32, track: usize| tracks[track].stride(shape(cell));
+
+    // By centre, so that of two cells that overlap, neither has to pass the other.
+    cells.sort_by_cached_key(|&cell| 2 * target(cell).x + shape(cell).size.width);
+    let mut left_over = Vec::new();
+    for cell in cells {
+        let Point { x, y } = target(cell);
+        let offer_within = |reach: i64| {
+            rows.cheapest(target(cell), Wish::ANYWHERE, |track| {
+                let reach = reach - (tracks[track].segment.y - y).abs();
+                Some(Wish { x, width: stride(cell, track)?, reach })
+            })
+        };
+        let reach = task.cells[cell as usize].reach(limit);
+        match offer_within(reach).or_else(|| offer_within(Wish::ANYWHERE)) {
+            Some(offer) => rows.accept(cell, offer),
+            None => left_over.push(cell),
+        }
+    }
+    let left_over = rows.squeeze_in(&left_over, target, stride);
+    if left_over.is_empty() { Ok(rows) } else { Err(left_over) }
+}
