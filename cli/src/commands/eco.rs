@@ -72,6 +72,7 @@ impl Args {
         let Loaded { design, source, .. } = self.layout_flags.load(&self.layout)?;
         let (scale, ops) = (design.scale, read_ops(&self.ops)?);
         let limits = self.limits.limits(scale)?;
+        let wirelength = design.wirelength();
         let mut layout = Layout::new(design).map_err(|error| unloadable(&self.layout, &error))?;
 
         let (mut steps, mut count, mut slowest, mut largest_gone) =
@@ -106,7 +107,10 @@ impl Args {
         }
         let largest =
             layout.cells().map(|resident| resident.displacement()).fold(largest_gone, i64::max);
-        let summary = cost_table(layout.frame(), count, layout.bill(), largest);
+        let mut summary = cost_table(layout.frame(), count, layout.bill(), largest);
+        if wirelength.is_some() {
+            summary = super::legalize::with_wirelength(summary, wirelength, &layout.design());
+        }
         // Freeing a large layout takes as long as hundreds of ops, and the process is about to end.
         std::mem::forget(layout);
         summary

@@ -5,6 +5,7 @@ mod daemon;
 pub(crate) mod dies;
 pub(crate) mod eco;
 pub(crate) mod floorplan;
+mod inputs;
 pub(crate) mod legalize;
 pub(crate) mod partition;
 mod plot;

@@ -30,7 +30,9 @@ impl Scratch {
     /// Copies the files of `testcases/TOPIC` here.
     pub(crate) fn with_samples(self, topic: &str) -> Self {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../testcases").join(topic);
-        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
+        for entry in
+            fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file())
+        {
             fs::copy(entry.path(), self.0.path().join(entry.file_name())).unwrap();
         }
         self
@@ -39,14 +41,17 @@ impl Scratch {
     /// One of our programs, from a command line with no quoting.
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut words = line.split_whitespace();
-        let mut command = Command::new(Path::new(env!("CARGO_BIN_EXE_nudge")).with_file_name(words.next().unwrap()));
+        let mut command = Command::new(
+            Path::new(env!("CARGO_BIN_EXE_nudge")).with_file_name(words.next().unwrap()),
+        );
         command.args(words).current_dir(self.0.path()).env_remove("NUDGE_PLUGIN_PATH");
         command
     }
 
     /// The stdout of a command that must succeed.
     pub(crate) fn run(&self, line: &str) -> String {
-        String::from_utf8(self.command(line).assert().success().get_output().stdout.clone()).unwrap()
+        String::from_utf8(self.command(line).assert().success().get_output().stdout.clone())
+            .unwrap()
     }
 
     /// The `--json` summary of a command that must succeed.

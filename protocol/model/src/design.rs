@@ -68,6 +68,7 @@ pub struct Master {
     pub name: Name,
     /// The shape of an upright instance outside any fence.
     pub shape: Shape,
+    /// Whether freed space is refilled with it. No master is, in a design that has no fillers.
     pub filler: bool,
     pub pins: Vec<MasterPin>,
 }
