@@ -1,0 +1,10 @@
+// Shows the scene that the page holds, or with none, the daemon that served it.
+
+import { part } from "./dom.js";
+import { follow } from "./live.js";
+import { Viewer } from "./viewer.js";
+
+const embedded = JSON.parse(part("scene").textContent ?? "");
+part("scene").remove();
+if (embedded) new Viewer(embedded);
+else follow();
