@@ -1,5 +1,6 @@
-//! Runs a batch solver for a command: its flags, its plugin, and the check of its answer.
+//! Runs a batch solver for a command: its flags, its plugin, the check of its answer, and its picture.
 
+mod picture;
 mod watch;
 
 use std::time::Duration;
@@ -9,7 +10,9 @@ use nudge_abi::Plugin;
 use nudge_fingerprint::VERSION;
 use nudge_host::{Catalog, Checked, Isolated, Sendable};
 use nudge_model::{Effort, Options, Problem, Solver};
+use nudge_plot::Drawable;
 
+pub(crate) use self::picture::{Picture, PlotFlags};
 use self::watch::Watch;
 use crate::Failure;
 
@@ -42,6 +45,8 @@ pub(crate) struct SolverFlags {
     /// Run the plugin in a child process, and fail if it has no answer after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    #[command(flatten)]
+    plot: PlotFlags,
 }
 
 pub(crate) struct Solved<P: Problem> {
@@ -57,7 +62,7 @@ impl SolverFlags {
     }
 
     /// Solves `problem` with the plugin that the flags name, by default `Stock`, and checks the answer.
-    pub(crate) fn solve<Stock: Solver<Problem: Sendable>>(
+    pub(crate) fn solve<Stock: Solver<Problem: Sendable + Drawable>>(
         &self,
         problem: &Stock::Problem,
     ) -> Result<Solved<Stock::Problem>, Failure> {
@@ -70,7 +75,11 @@ impl SolverFlags {
             Some(deadline) => Isolated { plugin: Some(name.into()), deadline }
                 .solve_patiently(problem, &options, &watch)?,
         };
-        Ok(Solved { solution, score, elapsed: watch.finish() })
+        let elapsed = watch.finish();
+        if let Some(picture) = &self.plot.picture {
+            picture.write(problem.scene(Some(&solution)))?;
+        }
+        Ok(Solved { solution, score, elapsed })
     }
 }
 

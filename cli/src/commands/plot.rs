@@ -1,12 +1,89 @@
-//! `nudge plot`.
+//! `nudge plot`: a picture of any design or result.
 
+use std::collections::HashMap;
+
+use nudge_model::{Design, Status};
+use nudge_plot::{Area, Drawable, Scene};
+
+use super::inputs::{FORMS, Inputs, Subject};
 use crate::Failure;
+use crate::solver::Picture;
 
+/// Draw a design or a result as PNG, SVG or an interactive page
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = format!("{FORMS}
+
+Examples:
+  nudge plot chip.lg chip.opt chip_post.lg -o replay.html
+  nudge plot chip.aux output.pl --window 0,0,2000,1500 -o corner.png"))]
+pub(crate) struct Args {
+    /// Where to write the picture: a .png, .svg or .html file
+    #[arg(short, long, value_name = "FILE", value_parser = Picture::parser())]
+    output: Picture,
+    /// Show only this part, in the design's units; a page starts there
+    #[arg(long, value_name = "X1,Y1,X2,Y2", value_parser = window, allow_hyphen_values = true)]
+    window: Option<Area>,
+    /// The heading of the picture
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    #[command(flatten)]
+    inputs: Inputs,
+}
 
 impl Args {
     pub(crate) fn run(self) -> Result<(), Failure> {
-        Err(Failure::BadInput("not built yet".into()))
+        let mut scene = scene(self.inputs.load()?);
+        if let Some(window) = self.window {
+            let refuse = |cause| Failure::BadInput(format!("cannot use --window: {cause}"));
+            scene.zoom(window).map_err(refuse)?;
+        }
+        scene.title = self.title.unwrap_or(scene.title);
+        self.output.write(scene)
+    }
+}
+
+fn scene(subject: Subject) -> Scene {
+    match subject {
+        Subject::Layout(design) => design.scene(None),
+        Subject::Legalized { before, after } => legalized(&before, after),
+        Subject::Stream(stream) => {
+            let mut scene = Scene::stream(&stream.first);
+            stream.changes.iter().for_each(|change| scene.record(change));
+            if let Some((op, violation)) = stream.violations.first() {
+                tracing::warn!("the result is illegal: after op {op}, {violation}");
+            }
+            scene
+        }
+        Subject::Partition(problem, result) => problem.scene(result.as_ref().map(|it| &it.0)),
+        Subject::Floorplan(circuit, report) => {
+            circuit.scene(report.as_ref().map(|it| &it.floorplan))
+        }
+        Subject::Dies(stack, placement) => stack.scene(placement.as_ref()),
+    }
+}
+
+/// The cells of `after`, each having come from where its namesake is in `before`.
+fn legalized(before: &Design, mut after: Design) -> Scene {
+    let placement = after.cells.iter().map(|cell| cell.position).collect();
+    let origins: HashMap<_, _> = before.cells.iter().map(|cell| (&cell.name, cell)).collect();
+    for cell in after.cells.iter_mut().filter(|cell| cell.status != Status::Filler) {
+        match origins.get(&cell.name) {
+            Some(origin) => (cell.position, cell.status) = (origin.position, origin.status),
+            None if cell.status.is_movable() => cell.status = Status::Unplaced,
+            None => {}
+        }
+    }
+    after.scene(Some(&placement))
+}
+
+fn window(text: &str) -> Result<Area, &'static str> {
+    /// The range of the numbers in any design's file, with room to spare.
+    const FINEST: f64 = 1e-9;
+    const LARGEST: f64 = 1e18;
+    let number = |word: &str| word.trim().parse().ok().filter(|it: &f64| it.abs() <= LARGEST);
+    match text.split(',').map(number).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[x1, y1, x2, y2]) if (x2 - x1).min(y2 - y1) >= FINEST => Ok(Area { x1, y1, x2, y2 }),
+        Some([_, _, _, _]) => Err("the lower-left corner comes first, and then the upper-right"),
+        _ => Err("expected four numbers with commas between them"),
     }
 }

@@ -47,8 +47,16 @@ impl Scene {
     /// A layout after `seq` commits.
     pub fn resumed(Snapshot { frame, residents, bill }: Snapshot, seq: u64) -> Self {
         let items = residents.into_iter().map(|resident| layout::resident(&frame, &resident));
-        let scene = Self::new("Layout", String::new(), vec![layout::panel(&frame, items.collect())]);
-        let history = History { seq, cost: bill.cost(&frame), steps: VecDeque::new(), frame, bill, weight: 0 };
+        let scene =
+            Self::new("Layout", String::new(), vec![layout::panel(&frame, items.collect())]);
+        let history = History {
+            seq,
+            cost: bill.cost(&frame),
+            steps: VecDeque::new(),
+            frame,
+            bill,
+            weight: 0,
+        };
         Self { history: Some(history), ..scene }
     }
 
@@ -61,7 +69,11 @@ impl Scene {
             cost: bill.cost(frame),
             removed: change.removed.iter().map(|gone| gone.cell.name.clone()).collect(),
             placed: placed.map(|resident| layout::resident(frame, resident)).collect(),
-            moved: change.moved.iter().map(|it| (it.name.clone(), xy(it.to, frame.scale))).collect(),
+            moved: change
+                .moved
+                .iter()
+                .map(|it| (it.name.clone(), xy(it.to, frame.scale)))
+                .collect(),
         };
         *weight += step.weight();
         steps.push_back(step);
@@ -118,8 +130,9 @@ impl Scene {
         if let Some(History { seq, cost, bill, frame, .. }) = &self.history {
             let (cells, moves) = (self.panels[0].items.len(), bill.moves);
             let (distance, cost) = (show(frame.scale.to_file(bill.distance)), show(*cost));
-            self.caption =
-                format!("cells {cells} · ops {seq} · moves {moves} · distance {distance} · cost {cost}");
+            self.caption = format!(
+                "cells {cells} · ops {seq} · moves {moves} · distance {distance} · cost {cost}"
+            );
         }
         self
     }

@@ -56,7 +56,9 @@ fn assemble(scene: Option<&Scene>, out: &mut dyn Write) -> io::Result<()> {
     // Joined into one module, they share a scope and need no imports.
     writeln!(out, r#"<script type="module">"#)?;
     let lines = MODULES.iter().flat_map(|module| module.lines());
-    lines.filter(|line| !line.starts_with("import ")).try_for_each(|line| writeln!(out, "{line}"))?;
+    lines
+        .filter(|line| !line.starts_with("import "))
+        .try_for_each(|line| writeln!(out, "{line}"))?;
     writeln!(out, "</script>\n</html>")
 }
 
@@ -70,7 +72,11 @@ fn embed(id: &str, data: &impl Serialize, out: &mut dyn Write) -> io::Result<()>
 struct NoTags;
 
 impl Formatter for NoTags {
-    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
         if text.contains('<') {
             out.write_all(text.replace('<', "\\u003c").as_bytes())
         } else {

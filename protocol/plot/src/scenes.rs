@@ -15,6 +15,9 @@ pub trait Drawable: Problem {
     fn scene(&self, solution: Option<&Self::Solution>) -> Scene;
 }
 
-fn caption<Score>(checked: Result<Score, Illegal>, figures: impl FnOnce(Score) -> String) -> String {
+fn caption<Score>(
+    checked: Result<Score, Illegal>,
+    figures: impl FnOnce(Score) -> String,
+) -> String {
     checked.map_or_else(|fault| format!("ILLEGAL: {fault}"), figures)
 }

@@ -85,7 +85,8 @@ impl<'a> Sheet<'a> {
     fn draw(&self, canvas: &mut impl Canvas) {
         let left = self.panes[0].frame.x1;
         let room = self.size[0] - MARGIN - left;
-        let lines = [(Font::Title, INK, &self.scene.title), (Font::Normal, FAINT_INK, &self.scene.caption)];
+        let lines =
+            [(Font::Title, INK, &self.scene.title), (Font::Normal, FAINT_INK, &self.scene.caption)];
         for ((font, colour, text), line) in lines.into_iter().zip([0.3, 1.4]) {
             let at = [left, MARGIN + line * LINE];
             canvas.text(at, Anchor::Start, font, colour, &font.shorten(text, room));

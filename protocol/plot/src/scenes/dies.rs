@@ -11,7 +11,8 @@ use crate::scene::{Item, Mark, Panel, show, xy};
 impl Drawable for Stack {
     fn scene(&self, placement: Option<&Placement>) -> Scene {
         let Some(placement) = placement else {
-            let caption = format!("cells {} · terminals {}", self.cells.len(), self.terminals.len());
+            let caption =
+                format!("cells {} · terminals {}", self.cells.len(), self.terminals.len());
             let cells = self.cells.iter().map(|cell| item(cell, Role::Movable));
             return Scene::new("Two dies, before the split", caption, vec![panel(self, cells)]);
         };
@@ -20,12 +21,18 @@ impl Drawable for Stack {
             let area: f64 = held.clone().map(|(cell, _)| cell.size.area() as f64).sum();
             let used = 100.0 * area / self.die.area() as f64;
             let title = format!("Die {die}: cells {} · {used:.1}% full", held.clone().count());
-            let cells = held.map(|(cell, spot)| Item { at: xy(spot.position, Scale::WHOLE), ..item(cell, Role::Movable) });
+            let cells = held.map(|(cell, spot)| Item {
+                at: xy(spot.position, Scale::WHOLE),
+                ..item(cell, Role::Movable)
+            });
             Panel { title, ..panel(self, cells) }
         });
         let caption = caption(self.check(placement), |score| {
             let dies::Score { offset, same_die_overlap, initial_overlap, cost, .. } = score;
-            format!("offset {offset} · same-die overlap {same_die_overlap} of {initial_overlap} · cost {}", show(cost))
+            format!(
+                "offset {offset} · same-die overlap {same_die_overlap} of {initial_overlap} · cost {}",
+                show(cost)
+            )
         });
         Scene::new("Two dies", caption, panels.into())
     }

@@ -46,7 +46,9 @@ impl Drawable for Circuit {
             let Size { width, height } = score.size;
             let unused = 100.0 * (1.0 - self.block_area() as f64 / score.area.max(1) as f64);
             let [wirelength, cost] = [score.wirelength, score.cost].map(show);
-            format!("{width} × {height} · dead space {unused:.1}% · wirelength {wirelength} · cost {cost}")
+            format!(
+                "{width} × {height} · dead space {unused:.1}% · wirelength {wirelength} · cost {cost}"
+            )
         });
         Scene::new("Floorplan", caption, vec![panel])
     }

@@ -23,8 +23,12 @@ impl Drawable for Design {
             }
         }
         let caption = caption(self.check(placement), |score| {
-            let [total, largest] = [score.total, score.largest.into()].map(|it| show(self.scale.to_file(it)));
-            format!("cells {cells} · moved {} · displacement {total} · largest {largest}", score.moved)
+            let [total, largest] =
+                [score.total, score.largest.into()].map(|it| show(self.scale.to_file(it)));
+            format!(
+                "cells {cells} · moved {} · displacement {total} · largest {largest}",
+                score.moved
+            )
         });
         Scene::new("Legalized layout", caption, vec![panel(self, items)])
     }
@@ -33,7 +37,8 @@ impl Drawable for Design {
 /// The floor of `design`, with `items` on it.
 pub(crate) fn panel(design: &Design, mut items: Vec<Item>) -> Panel {
     // What blocks nothing goes first, so that it hides nothing.
-    let (mut front, lies_under) = (0, |item: &Item| matches!(item.role, Role::Ghost | Role::Filler));
+    let (mut front, lies_under) =
+        (0, |item: &Item| matches!(item.role, Role::Ghost | Role::Filler));
     for at in 0..items.len() {
         if lies_under(&items[at]) {
             items.swap(front, at);

@@ -1,7 +1,7 @@
 //! A partition, as two bar charts: the area of each group, and how many groups the nets span.
 
-use nudge_model::partition::{Partition, Partitioning};
 use nudge_model::Problem;
+use nudge_model::partition::{Partition, Partitioning};
 
 use super::{Drawable, caption};
 use crate::Scene;
@@ -24,16 +24,22 @@ impl Drawable for Partitioning {
                 let mut degrees = vec![0; cells];
                 self.netlist.pins.iter().for_each(|&cell| degrees[cell as usize] += 1);
                 let sizes = self.netlist.nets().map(|(_, pins)| pins.len());
-                histogram("Cells, by their number of pins", "cells", degrees).draw(UPPER, &mut panel);
+                histogram("Cells, by their number of pins", "cells", degrees)
+                    .draw(UPPER, &mut panel);
                 histogram("Nets, by their number of pins", "nets", sizes).draw(LOWER, &mut panel);
-                ("Netlist", format!("cells {cells} · nets {nets} · area {}", self.netlist.total_area()))
+                (
+                    "Netlist",
+                    format!("cells {cells} · nets {nets} · area {}", self.netlist.total_area()),
+                )
             }
             Some(partition) => {
                 group_areas(self, partition).draw(UPPER, &mut panel);
                 spans(self, partition).draw(LOWER, &mut panel);
                 let figures = caption(self.check(partition), |score| {
                     let (groups, cut, cost) = (partition.parts, score.cut_nets, score.cost);
-                    format!("cells {cells} · groups {groups} · cut nets {cut} of {nets} · cost {cost}")
+                    format!(
+                        "cells {cells} · groups {groups} · cut nets {cut} of {nets} · cost {cost}"
+                    )
                 });
                 ("Partition", figures)
             }
@@ -58,7 +64,8 @@ fn group_areas(problem: &Partitioning, partition: &Partition) -> Chart {
         role: Role::Bar,
     });
     let (min, max) = problem.goal.bounds().into_inner();
-    let limits = [min, max.min(problem.netlist.total_area())].into_iter().filter(|&limit| limit > 0);
+    let limits =
+        [min, max.min(problem.netlist.total_area())].into_iter().filter(|&limit| limit > 0);
     Chart {
         title: "The area of each group".into(),
         bars: bars.collect(),
@@ -69,12 +76,14 @@ fn group_areas(problem: &Partitioning, partition: &Partition) -> Chart {
 
 fn spans(problem: &Partitioning, partition: &Partition) -> Chart {
     let span = |(_, pins): (u64, &[u32])| {
-        let mut groups: Vec<_> = pins.iter().map(|&cell| partition.groups.get(cell as usize)).collect();
+        let mut groups: Vec<_> =
+            pins.iter().map(|&cell| partition.groups.get(cell as usize)).collect();
         groups.sort_unstable();
         groups.dedup();
         groups.len().max(1)
     };
-    let mut chart = histogram("Nets, by the groups they span", "nets", problem.netlist.nets().map(span));
+    let mut chart =
+        histogram("Nets, by the groups they span", "nets", problem.netlist.nets().map(span));
     for bar in &mut chart.bars {
         bar.role = if bar.label == "1" { Role::UncutNets } else { Role::CutNets };
     }
@@ -116,9 +125,11 @@ impl Chart {
     fn draw(self, frame: Area, panel: &mut Panel) {
         let values = self.bars.iter().map(|bar| bar.value).chain(self.limits.iter().copied());
         let largest = values.fold(1.0, f64::max);
-        let stretch = |value: f64| if self.logarithmic { (2.0 * value).ln().max(0.0) } else { value };
+        let stretch =
+            |value: f64| if self.logarithmic { (2.0 * value).ln().max(0.0) } else { value };
         let y = |value| frame.y1 + 0.94 * frame.height() * stretch(value) / stretch(largest);
-        let rule = |value, role| Mark::Line { from: [frame.x1, y(value)], to: [frame.x2, y(value)], role };
+        let rule =
+            |value, role| Mark::Line { from: [frame.x1, y(value)], to: [frame.x2, y(value)], role };
         let text = |at, text, anchor| Mark::Text { at, text, anchor };
 
         let levels: Vec<f64> = if self.logarithmic {
@@ -136,7 +147,8 @@ impl Chart {
         let count = self.bars.len();
         let pitch = frame.width() / count as f64;
         let width = if pitch < 6.0 { pitch } else { (0.8 * pitch).min(240.0) };
-        let labelled: Vec<f64> = ticks(0.0, count as f64, LABELLED_BARS.min(count) as f64).collect();
+        let labelled: Vec<f64> =
+            ticks(0.0, count as f64, LABELLED_BARS.min(count) as f64).collect();
         for (index, bar) in self.bars.iter().enumerate() {
             let middle = frame.x1 + pitch * (index as f64 + 0.5);
             let (at, size) = ([middle - width / 2.0, frame.y1], [width, y(bar.value) - frame.y1]);

@@ -25,7 +25,9 @@ impl Legend {
             let label = role.style().label;
             let label = match role {
                 Role::Moved => format!("{label}, by up to {}", show(largest_displacement)),
-                Role::Arrow if panes.iter().any(|it| it.lacks_arrows) => format!("{label} (the longest)"),
+                Role::Arrow if panes.iter().any(|it| it.lacks_arrows) => {
+                    format!("{label} (the longest)")
+                }
                 _ => label.into(),
             };
             let width = SWATCH[0] + GAP + Font::Normal.width(&label);

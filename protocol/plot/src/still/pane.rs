@@ -31,7 +31,12 @@ pub(super) fn largest_displacement(scene: &Scene) -> f64 {
 }
 
 impl<'a> Pane<'a> {
-    pub(super) fn new(panel: &'a Panel, window: Area, frame: Area, largest_displacement: f64) -> Self {
+    pub(super) fn new(
+        panel: &'a Panel,
+        window: Area,
+        frame: Area,
+        largest_displacement: f64,
+    ) -> Self {
         let shortest = SHORTEST_ARROW * window.width() / frame.width();
         let mut arrows: Vec<&Item> = (panel.items.iter())
             .filter(|item| item.displacement() >= shortest && window.holds(item.area().centre()))
@@ -124,7 +129,9 @@ impl<'a> Pane<'a> {
     fn draw_mark(&self, canvas: &mut impl Canvas, mark: &Mark) {
         match *mark {
             Mark::Box { area, role } => self.draw_box(canvas, area, role.style(), ""),
-            Mark::Line { from, to, role } => self.draw_line(canvas, from, to, 1.5, role.style().edge),
+            Mark::Line { from, to, role } => {
+                self.draw_line(canvas, from, to, 1.5, role.style().edge)
+            }
             Mark::Text { at, ref text, anchor } => {
                 canvas.text(self.pixel(at), anchor, Font::Normal, INK, text);
             }
@@ -134,7 +141,8 @@ impl<'a> Pane<'a> {
     /// A net is a star from the mean of its pins.
     fn draw_net(&self, canvas: &mut impl Canvas, net: &[u32], colour: Colour) {
         let pins = net.iter().map(|&item| self.panel.items[item as usize].area().centre());
-        let hub = [0, 1].map(|axis| pins.clone().map(|at| at[axis]).sum::<f64>() / net.len() as f64);
+        let hub =
+            [0, 1].map(|axis| pins.clone().map(|at| at[axis]).sum::<f64>() / net.len() as f64);
         pins.for_each(|pin| self.draw_line(canvas, hub, pin, 1.0, colour));
     }
 
@@ -144,7 +152,8 @@ impl<'a> Pane<'a> {
         let fits = |&(font, height): &(Font, f64)| {
             pixels.height() >= height && pixels.width() >= font.width(&item.name) + 4.0
         };
-        if let Some((font, _)) = [(Font::Normal, 60.0), (Font::Small, 16.0)].into_iter().find(fits) {
+        if let Some((font, _)) = [(Font::Normal, 60.0), (Font::Small, 16.0)].into_iter().find(fits)
+        {
             let colour = self.style(item).fill.map_or(INK, Colour::contrast);
             canvas.text(pixels.centre(), Anchor::Center, font, colour, &item.name);
         }

@@ -25,7 +25,8 @@ impl Raster {
         encoder.set_deflate_compression(png::DeflateCompression::Level(3));
         encoder.set_filter(png::Filter::Up);
         let (pixels, _) = self.0.data().as_chunks();
-        let opaque: Vec<[u8; 3]> = pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
+        let opaque: Vec<[u8; 3]> =
+            pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect();
         let mut writer = encoder.write_header()?;
         writer.write_image_data(opaque.as_flattened())?;
         Ok(writer.finish()?)
@@ -87,8 +88,9 @@ impl Canvas for Raster {
         let top = y as i64 - height.val() as i64 / 2;
         let lefts = ((x - before).round() as i64..).step_by(letter_width(font));
         for (letter, left) in text.chars().zip(lefts) {
-            let glyph = get_raster(letter, weight, height).or_else(|| get_raster('?', weight, height));
-            for (row, y) in glyph.iter().flat_map(|glyph| glyph.raster()).zip(top..) {
+            let glyph =
+                get_raster(letter, weight, height).or_else(|| get_raster('?', weight, height));
+            for (row, y) in glyph.iter().flat_map(|glyph| glyph.rows()).zip(top..) {
                 for (&ink, x) in row.iter().zip(left..) {
                     self.blend(x, y, colour, f64::from(ink) / 255.0);
                 }

@@ -43,7 +43,8 @@ impl Canvas for Vector<'_> {
     fn rect(&mut self, area: Area, fill: Colour, edge: Option<Colour>, name: &str) {
         let area = if edge.is_some() { area.grown(-0.5) } else { area };
         let (x, y, width, height) = (area.x1, area.y1, area.width(), area.height());
-        let edge = fmt::from_fn(|out| edge.map_or(Ok(()), |edge| write!(out, r#" stroke="{edge}""#)));
+        let edge =
+            fmt::from_fn(|out| edge.map_or(Ok(()), |edge| write!(out, r#" stroke="{edge}""#)));
         let end = fmt::from_fn(|out| match name {
             "" => out.write_str("/>"),
             name => write!(out, "><title>{}</title></rect>", escaped(name)),
@@ -63,7 +64,9 @@ impl Canvas for Vector<'_> {
     fn polygon(&mut self, corners: &[Xy], fill: Colour) {
         let points: Vec<String> = corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
         let (points, opacity) = (points.join(" "), opacity(fill));
-        self.put(format_args!(r#"<polygon points="{points}" fill="{fill}" fill-opacity="{opacity:.2}"/>"#));
+        self.put(format_args!(
+            r#"<polygon points="{points}" fill="{fill}" fill-opacity="{opacity:.2}"/>"#
+        ));
     }
 
     fn text(&mut self, [x, y]: Xy, anchor: Anchor, font: Font, colour: Colour, text: &str) {
