@@ -14,8 +14,8 @@ pub use change::{Change, MAX_TRANSACTION_OPS, write_change};
 pub use error::{Code, Error};
 pub use op_line::{OpLine, op_lines};
 pub use request::{
-    Call, MAX_APPLY_LINES, MAX_BATCH_REQUESTS, Message, Query, Request, SaveFormat, Solve, Subject,
-    methods, read_message,
+    Call, Defaults, MAX_APPLY_LINES, MAX_BATCH_REQUESTS, Message, Query, Request, SaveFormat,
+    Solve, Subject, methods, read_message,
 };
 
 /// Goes up only with a change that would break a client. Methods and keys may be added at any time.

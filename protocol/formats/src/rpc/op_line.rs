@@ -49,6 +49,11 @@ impl<'a> OpLine<'a> {
         &self.text.content()[self.span.clone()]
     }
 
+    /// Where [`as_str`](Self::as_str) lies in the text's content.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+
     /// What is left without spacing and comments, to tell whether a line was edited.
     pub fn words(&self) -> Words<'a> {
         self.words_after(0)

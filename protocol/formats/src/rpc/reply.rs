@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use nudge_model::{Cell, ChangeSet, Design, Orient, Point, Resident, Scale, Status};
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::Error;
@@ -32,10 +32,35 @@ pub fn write_reply(id: &RawValue, answer: &Answer, out: &mut Vec<u8>) {
 }
 
 /// The line that tells a subscriber of a commit.
-pub fn notification(seq: u64, change: &ChangeSet, frame: &Design) -> Vec<u8> {
+pub fn commit_notification(seq: u64, change: &ChangeSet, frame: &Design) -> Vec<u8> {
     let params = Outcome::with(seq, change, frame, |resident| Described::new(resident, frame));
-    let params = serde_json::to_string(&params).unwrap_or_default();
-    format!("{{\"jsonrpc\":\"2.0\",\"method\":\"commit\",\"params\":{params}}}\n").into_bytes()
+    notification("commit", &params)
+}
+
+/// The line that ends a subscription whose reader is too slow. `seq` is the first commit it misses.
+pub fn overflow_notification(seq: u64) -> Vec<u8> {
+    notification("overflow", &serde_json::json!({"seq": seq}))
+}
+
+fn notification(method: &str, params: &impl Serialize) -> Vec<u8> {
+    let params = serde_json::to_string(params).unwrap_or_default();
+    format!("{{\"jsonrpc\":\"2.0\",\"method\":\"{method}\",\"params\":{params}}}\n").into_bytes()
+}
+
+/// The result of `apply`. The figures are sums over its lines.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Applied {
+    pub seq: u64,
+    /// How many of the lines were done.
+    pub applied: usize,
+    pub moves: i64,
+    pub distance: Real,
+    pub cost: Real,
+    /// Their entries in a result file.
+    pub result: String,
+    /// Why the next line was not done.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refused: Option<Error>,
 }
 
 /// What a commit did, or what a dry run would do. `Placed` is how much is told of a placed cell.
@@ -177,7 +202,7 @@ impl Serialize for Length {
 }
 
 /// A number that is sent without a decimal point if it is whole.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
 pub struct Real(pub f64);
 
 impl Serialize for Real {

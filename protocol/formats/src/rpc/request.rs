@@ -29,6 +29,13 @@ pub fn methods() -> impl Iterator<Item = &'static str> {
     change::METHODS.into_iter().chain(OTHER_METHODS)
 }
 
+/// What holds for a request that does not say otherwise.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Defaults {
+    pub limits: Limits,
+    pub options: Options,
+}
+
 #[derive(Debug)]
 pub enum Message {
     Single(Request),
@@ -112,8 +119,7 @@ pub enum Subject {
 }
 
 /// Never fails: a line that makes no sense is a request whose `call` is the error to send back.
-/// `defaults` are the limits of an op that sets none.
-pub fn read_message(line: &[u8], scale: Scale, defaults: Limits) -> Message {
+pub fn read_message(line: &[u8], scale: Scale, defaults: Defaults) -> Message {
     let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
     if !line.starts_with(b"[") {
         return Message::Single(read_request(line, scale, defaults));
@@ -139,7 +145,7 @@ impl Request {
     }
 }
 
-fn read_request(json: &[u8], scale: Scale, defaults: Limits) -> Request {
+fn read_request(json: &[u8], scale: Scale, defaults: Defaults) -> Request {
     let mut envelope: Fields = match serde_json::from_slice(json) {
         Ok(envelope) => envelope,
         Err(error) => return Request::unreadable(not_json(&error)),
@@ -188,7 +194,7 @@ fn read_call(
     method: &str,
     mut params: Fields,
     scale: Scale,
-    defaults: Limits,
+    defaults: Defaults,
 ) -> Result<Call, Error> {
     let call = match method {
         "apply" => {
@@ -205,7 +211,7 @@ fn read_call(
         },
         "query" => Call::Query(read_query(&mut params, scale)?),
         "check" => Call::Check,
-        "solve" => Call::Solve(read_solve(&mut params, scale)?),
+        "solve" => Call::Solve(read_solve(&mut params, scale, defaults.options)?),
         "status" => Call::Status,
         "save" => Call::Save {
             path: params.need("path")?.parse("a path")?,
@@ -216,7 +222,7 @@ fn read_call(
         "hello" => Call::Hello,
         "stop" => Call::Stop,
         _ if change::METHODS.contains(&method) => {
-            Call::Change(read_change(method, &mut params, scale, defaults)?)
+            Call::Change(read_change(method, &mut params, scale, defaults.limits)?)
         }
         _ => {
             let cause = format!("there is no method `{}`; `hello` lists them", excerpt(method));
@@ -245,7 +251,7 @@ fn read_window(window: Field, scale: Scale) -> Result<Rect, Error> {
     if rect.is_empty() { Err(window.must_be("a box with x1 < x2 and y1 < y2")) } else { Ok(rect) }
 }
 
-fn read_solve(params: &mut Fields, scale: Scale) -> Result<Solve, Error> {
+fn read_solve(params: &mut Fields, scale: Scale, defaults: Options) -> Result<Solve, Error> {
     let seconds = |field: Field| {
         let seconds = field.parse("").ok().filter(|seconds| (0.0..=MAX_SECONDS).contains(seconds));
         let what = || field.must_be(format_args!("from 0 to {MAX_SECONDS} seconds"));
@@ -253,10 +259,10 @@ fn read_solve(params: &mut Fields, scale: Scale) -> Result<Solve, Error> {
     };
     let effort = params.maybe("effort", |effort| effort.parse("fast, default or best"))?;
     let options = Options {
-        effort: effort.unwrap_or_default(),
-        seed: params.maybe("seed", |seed| seed.parse("a whole number"))?.unwrap_or(0),
-        threads: params.maybe("threads", Field::count)?.unwrap_or(0),
-        time_limit: params.maybe("time_limit", seconds)?,
+        effort: effort.unwrap_or(defaults.effort),
+        seed: params.maybe("seed", |seed| seed.parse("a whole number"))?.unwrap_or(defaults.seed),
+        threads: params.maybe("threads", Field::count)?.unwrap_or(defaults.threads),
+        time_limit: params.maybe("time_limit", seconds)?.or(defaults.time_limit),
     };
     let timeout = params.maybe("timeout", seconds)?;
     let kind = params.maybe("kind", |kind| kind.parse("legalize, partition, floorplan or dies"))?;
@@ -275,7 +281,8 @@ fn read_solve(params: &mut Fields, scale: Scale) -> Result<Solve, Error> {
     };
     Ok(Solve {
         plugin: params.maybe("plugin", |plugin| plugin.parse("a name or a path"))?,
-        timeout: timeout.unwrap_or(DEFAULT_TIMEOUT + options.time_limit.unwrap_or_default()),
+        timeout: timeout
+            .unwrap_or(DEFAULT_TIMEOUT.saturating_add(options.time_limit.unwrap_or_default())),
         options,
         subject,
     })
@@ -285,12 +292,12 @@ fn read_solve(params: &mut Fields, scale: Scale) -> Result<Solve, Error> {
 fn read_flags(kind: Kind, params: &mut Fields) -> Result<Vec<String>, Error> {
     let keys: &[&str] = match kind {
         Kind::Partition => &["parts", "imbalance"],
-        Kind::Floorplan => &["alpha", "objective"],
+        Kind::Floorplan => &["alpha", "objective", "dead_space"],
         Kind::Legalize | Kind::Dies => &[],
     };
     let flag = |key: &str, field: Field| {
         let number = |_| field.parse("a number").map(|number: f64| number.to_string());
-        Ok(format!("--{key}={}", field.parse::<String>("").or_else(number)?))
+        Ok(format!("--{}={}", key.replace('_', "-"), field.parse::<String>("").or_else(number)?))
     };
     keys.iter().filter_map(|key| params.take(key).map(|field| flag(key, field))).collect()
 }

@@ -1,0 +1,81 @@
+//! A client's end of the daemon's socket.
+
+use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+
+use nudge_formats::rpc::{Error, MAX_LINE_BYTES};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use crate::Failure;
+
+#[derive(clap::Args)]
+pub(crate) struct StateFlag {
+    /// The daemon's folder, which holds its socket and its journal
+    #[arg(long = "state", value_name = "DIR", default_value = ".nudge")]
+    pub(super) folder: PathBuf,
+}
+
+impl StateFlag {
+    pub(super) fn connect(&self) -> Result<Connection, Failure> {
+        self.stream().map(|stream| Connection(BufReader::new(stream)))
+    }
+
+    pub(super) fn stream(&self) -> Result<UnixStream, Failure> {
+        nudge_server::connect(&self.folder).map_err(|error| {
+            let folder = self.folder.display();
+            Failure::BadInput(match error.kind() {
+                ErrorKind::NotFound | ErrorKind::ConnectionRefused => format!(
+                    "no daemon is running in {folder}; start one with `nudge serve`, or name its \
+                     folder with --state"
+                ),
+                _ => format!("cannot reach the daemon in {folder}: {error}"),
+            })
+        })
+    }
+}
+
+pub(super) struct Connection(BufReader<UnixStream>);
+
+#[derive(Deserialize)]
+struct Reply<T> {
+    result: Option<T>,
+    error: Option<Error>,
+}
+
+impl Connection {
+    pub(super) fn call<T: DeserializeOwned>(
+        &mut self,
+        method: &str,
+        params: Value,
+    ) -> Result<T, Failure> {
+        let request = json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params});
+        let request = format!("{request}\n");
+        if request.len() > MAX_LINE_BYTES {
+            let cause = format!("the request is over the limit of {} MiB", MAX_LINE_BYTES >> 20);
+            return Err(Failure::BadInput(cause));
+        }
+        // A daemon that turns a client away may hang up before it is written to, but says why.
+        let _ = self.0.get_mut().write_all(request.as_bytes());
+        let mut line = String::new();
+        let reply = self.0.read_line(&mut line).ok().and_then(|_| serde_json::from_str(&line).ok());
+        match reply {
+            Some(Reply { result: Some(result), .. }) => Ok(result),
+            Some(Reply { error: Some(error), .. }) => Err(failure(&error, error.to_string())),
+            _ => Err(Failure::BadInput(
+                "the daemon went away without a reply; once it is back, `nudge status` shows how far it got".into(),
+            )),
+        }
+    }
+}
+
+/// The failure with the exit code that suits `error`.
+pub(super) fn failure(error: &Error, message: String) -> Failure {
+    if error.is_lack_of_room() {
+        Failure::NoLegalResult(message)
+    } else {
+        Failure::BadInput(message)
+    }
+}

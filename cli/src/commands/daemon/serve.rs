@@ -1,0 +1,85 @@
+//! `nudge serve`.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use nudge_formats::rpc::Defaults;
+use nudge_model::Options;
+use nudge_server::{Config, Daemon, Durability, Start, StateFolder};
+
+use super::connection::StateFlag;
+use crate::Failure;
+use crate::commands::eco::LimitFlags;
+use crate::layout_flags::LayoutFlags;
+use crate::solver::SearchFlags;
+
+/// Keep a layout in memory, and legalize each op that comes by socket or in a watched file
+///
+/// It runs until `nudge stop` or Ctrl-C, and the same command resumes where it left off.
+/// --effort applies to every op. The other search flags are the defaults of the `solve` method.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  nudge serve chip.lg --watch chip.opt -o chip_post.lg")]
+pub(crate) struct Args {
+    /// The legal layout to start from: .lg, DEF or Bookshelf .aux
+    layout: PathBuf,
+    #[command(flatten)]
+    state: StateFlag,
+    /// Apply each line of this file once, as it is written; repeat it for more files
+    #[arg(long, value_name = "OPS")]
+    watch: Vec<PathBuf>,
+    /// Keep a file of where each op's cells went
+    #[arg(short, long, value_name = "RESULT")]
+    output: Option<PathBuf>,
+    /// What survives a power cut: every reply, all but the last second, or no promise
+    #[arg(long, value_name = "WHEN", default_value = "batch", value_parser = durability_parser())]
+    sync: Durability,
+    /// Discard the changes that the state folder holds
+    #[arg(long)]
+    fresh: bool,
+    /// If the journal is damaged, resume from the last commit before the damage
+    #[arg(long, conflicts_with = "fresh")]
+    recover: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    layout_flags: LayoutFlags,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        // First, so that a second daemon is refused at once, however large its layout.
+        let folder = StateFolder::claim(&self.state.folder)?;
+        let loaded = self.layout_flags.load(&self.layout)?;
+        let SearchFlags { effort, seed, threads, time_limit } = self.search;
+        let config = Config {
+            layout: self.layout,
+            watch: self.watch,
+            result: self.output,
+            durability: self.sync,
+            start: match (self.fresh, self.recover) {
+                (true, _) => Start::Fresh,
+                (_, true) => Start::Recover,
+                _ => Start::Resume,
+            },
+            defaults: Defaults {
+                limits: self.limits.limits(loaded.design.scale)?,
+                options: Options { effort, seed, threads, time_limit },
+            },
+        };
+        Ok(Daemon::open(folder, loaded, config)?.run()?)
+    }
+}
+
+impl From<nudge_server::Error> for Failure {
+    fn from(error: nudge_server::Error) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+fn durability_parser() -> impl TypedValueParser<Value = Durability> {
+    let by_name =
+        |name: String| Durability::ALL.into_iter().find(|it| it.name() == name).unwrap_or_default();
+    PossibleValuesParser::new(Durability::ALL.map(Durability::name)).map(by_name)
+}

@@ -1,0 +1,43 @@
+//! What each kind of commit does to the history. Live commits and replayed ones share this.
+
+use nudge_model::Name;
+
+use crate::state::stored::{AppliedLine, Deed, History, Stack};
+
+impl History {
+    /// Takes in the record at `offset`, whose part of the result file would be `entry`.
+    pub(super) fn note(&mut self, base: Stack, deed: Deed, offset: u64, entry: &[u8]) {
+        self.seq += 1;
+        match deed {
+            Deed::Op => self.push(offset, entry),
+            Deed::Line { file, hash } => {
+                self.push(offset, entry);
+                let line = AppliedLine { hash, depth: self.stack.depth };
+                self.watched.entry(file).or_default().push(line);
+            }
+            Deed::Undo => self.fall_to(base),
+            Deed::RollBack { file, keep } => {
+                self.fall_to(base);
+                self.watched.entry(file).or_default().truncate(keep as usize);
+            }
+        }
+    }
+
+    pub(super) fn lines(&self, file: &Name) -> &[AppliedLine] {
+        self.watched.get(file).map_or(&[], Vec::as_slice)
+    }
+
+    fn push(&mut self, top: u64, entry: &[u8]) {
+        let Stack { depth, result, .. } = self.stack;
+        self.stack = Stack { depth: depth + 1, top, result: result.and(entry) };
+    }
+
+    /// A line that is undone still counts as taken, or it would come straight back.
+    fn fall_to(&mut self, base: Stack) {
+        self.stack = base;
+        for lines in self.watched.values_mut() {
+            let standing = lines.iter_mut().rev().filter(|line| line.depth != 0);
+            standing.take_while(|line| line.depth > base.depth).for_each(|line| line.depth = 0);
+        }
+    }
+}

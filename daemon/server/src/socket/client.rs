@@ -1,0 +1,135 @@
+//! The sending side of one connection.
+//!
+//! The owner writes straight to the socket when that takes no waiting, which is nearly always.
+//! What the socket has no room for goes to an outbox, and a thread of the client's own sends it.
+
+use std::io::{self, Write};
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rustix::io::Errno;
+use rustix::net::{SendFlags, send};
+
+/// With this much unread, a client's further requests are left in its socket.
+const THROTTLE_BYTES: usize = 16 << 20;
+/// With this much unread, its requests in flight are refused, and its subscription ends.
+pub(crate) const MAX_UNREAD_BYTES: usize = 32 << 20;
+/// How often a quiet connection is tested for whether anybody is still there.
+const PROBE_INTERVAL: Duration = Duration::from_millis(500);
+
+/// Whoever may yet have something to say to a client holds this: its reader, its queued requests,
+/// its solves and its subscription. When the last lets go, the connection ends.
+pub(crate) struct Client(Arc<Outbox>);
+
+pub(super) struct Outbox {
+    stream: UnixStream,
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    queue: Vec<u8>,
+    /// The bytes in the queue, and those that the sending thread has in hand.
+    unread: usize,
+    /// Nothing more will be queued.
+    is_closed: bool,
+    /// The client no longer listens.
+    is_gone: bool,
+}
+
+impl Client {
+    pub(super) fn new(stream: UnixStream) -> io::Result<Self> {
+        let outbox = Arc::new(Outbox { stream, state: Mutex::default(), changed: Condvar::new() });
+        let client = Self(Arc::clone(&outbox));
+        thread::Builder::new().spawn(move || outbox.keep_sending())?;
+        Ok(client)
+    }
+
+    /// Never waits.
+    pub(crate) fn send(&self, bytes: &[u8]) {
+        let mut state = self.0.state();
+        let sent = if state.unread == 0 { self.0.try_send(bytes, &mut state) } else { 0 };
+        if sent < bytes.len() && !state.is_gone {
+            state.queue.extend_from_slice(&bytes[sent..]);
+            state.unread += bytes.len() - sent;
+            self.0.changed.notify_all();
+        }
+    }
+
+    pub(crate) fn unread(&self) -> usize {
+        self.0.state().unread
+    }
+
+    /// A client that has only finished sending is not gone.
+    pub(crate) fn is_gone(&self) -> bool {
+        self.0.state().is_gone
+    }
+
+    pub(super) fn wait_until_reading(&self) {
+        drop(self.0.changed.wait_while(self.0.state(), |state| state.unread > THROTTLE_BYTES));
+    }
+
+    pub(super) fn stream(&self) -> &UnixStream {
+        &self.0.stream
+    }
+
+    pub(super) fn outbox(&self) -> Weak<Outbox> {
+        Arc::downgrade(&self.0)
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        self.0.state().is_closed = true;
+        self.0.changed.notify_all();
+    }
+}
+
+impl Outbox {
+    pub(super) fn wait_until_empty(&self, deadline: Instant) {
+        let patience = deadline.saturating_duration_since(Instant::now());
+        drop(self.changed.wait_timeout_while(self.state(), patience, |state| state.unread > 0));
+    }
+
+    fn keep_sending(&self) {
+        let is_idle = |state: &mut State| state.queue.is_empty() && !state.is_closed;
+        loop {
+            let waited = self.changed.wait_timeout_while(self.state(), PROBE_INTERVAL, is_idle);
+            let mut state = waited.unwrap_or_else(PoisonError::into_inner).0;
+            let bytes = std::mem::take(&mut state.queue);
+            if bytes.is_empty() {
+                // Sending nothing fails just as sending something would.
+                self.try_send(&[], &mut state);
+                if state.is_closed || state.is_gone {
+                    let _ = self.stream.shutdown(Shutdown::Write);
+                    return;
+                }
+            }
+            drop(state);
+            // In parts, so that a throttled reader goes on as soon as there is room.
+            for part in bytes.chunks(1 << 16) {
+                let has_failed = (&self.stream).write_all(part).is_err();
+                let mut state = self.state();
+                state.is_gone |= has_failed;
+                state.unread -= part.len();
+                self.changed.notify_all();
+            }
+        }
+    }
+
+    /// Sends what the socket has room for, and tells how much that was.
+    fn try_send(&self, bytes: &[u8], state: &mut State) -> usize {
+        send(&self.stream, bytes, SendFlags::DONTWAIT).unwrap_or_else(|error| {
+            state.is_gone |= matches!(error, Errno::PIPE | Errno::CONNRESET | Errno::NOTCONN);
+            0
+        })
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,95 @@
+//! The snapshot: a title, a head, and the cells in frames of a few thousand.
+//!
+//! Rows, masters and the like never change, and come from the layout file. The journal is never
+//! shortened, so a snapshot only saves time, and one that is lost loses nothing.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::Path;
+use std::thread::{self, JoinHandle};
+
+use nudge_model::{Bill, Resident};
+use serde::{Deserialize, Serialize};
+
+use super::journal::Journal;
+use super::stored::{self, History};
+use super::{Identity, SNAPSHOT, frame, remove_if_there, replace};
+
+/// Keeps the memory for encoding and decoding small.
+const CELLS_PER_FRAME: usize = 4096;
+
+pub(crate) struct Checkpoint {
+    pub(crate) identity: Identity,
+    /// The first byte of the journal that this does not account for.
+    pub(crate) journal_end: u64,
+    pub(crate) history: History,
+    pub(crate) bill: Bill,
+    pub(crate) residents: Vec<Resident>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Head {
+    identity: Identity,
+    journal_end: u64,
+    history: History,
+    bill: stored::Bill,
+    cells: usize,
+}
+
+impl Checkpoint {
+    /// `None` if the folder has no snapshot.
+    pub(crate) fn read(folder: &Path) -> io::Result<Option<Self>> {
+        let mut source = match File::open(folder.join(SNAPSHOT)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            file => BufReader::new(file?),
+        };
+        frame::expect_title(SNAPSHOT, &mut source)?;
+        let Head { identity, journal_end, history, bill, cells } = frame::expect(&mut source)?;
+        let mut residents = Vec::new();
+        while residents.len() < cells {
+            let part: Vec<stored::Resident> = frame::expect(&mut source)?;
+            residents.extend(part.into_iter().map(Resident::from));
+        }
+        Ok(Some(Self { identity, journal_end, history, bill: bill.into(), residents }))
+    }
+
+    pub(crate) fn exists(folder: &Path) -> bool {
+        folder.join(SNAPSHOT).exists()
+    }
+
+    pub(crate) fn remove(folder: &Path) -> io::Result<()> {
+        remove_if_there(&folder.join(SNAPSHOT))
+    }
+
+    /// Writes the snapshot on a thread of its own. A failure is only logged.
+    pub(crate) fn write_aside(
+        self,
+        folder: &Path,
+        journal: &Journal,
+    ) -> io::Result<JoinHandle<()>> {
+        let (path, journal) = (folder.join(SNAPSHOT), journal.file());
+        thread::Builder::new().spawn(move || {
+            // The snapshot must never reach the disk ahead of the records that it stands for.
+            if let Err(error) = journal.sync_data().and_then(|()| self.write(&path)) {
+                tracing::warn!("cannot write {}: {error}", path.display());
+            }
+        })
+    }
+
+    fn write(self, path: &Path) -> io::Result<()> {
+        let Self { identity, journal_end, history, bill, residents } = self;
+        let head =
+            Head { identity, journal_end, history, bill: bill.into(), cells: residents.len() };
+        replace(path, |out| {
+            let mut bytes = frame::title(SNAPSHOT).into_bytes();
+            frame::write(&head, &mut bytes)?;
+            for part in residents.chunks(CELLS_PER_FRAME) {
+                out.write_all(&bytes)?;
+                bytes.clear();
+                let part: Vec<stored::Resident> = part.iter().map(Into::into).collect();
+                frame::write(&part, &mut bytes)?;
+            }
+            out.write_all(&bytes)
+        })
+    }
+}

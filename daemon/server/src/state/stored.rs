@@ -1,0 +1,252 @@
+//! Version 1 of what is stored on disk.
+//!
+//! The encoding has no field names, so any edit to a type here is a new [`VERSION`]. That is why
+//! these types mirror the model's: each conversion names every field, and a change to the model
+//! stops the build here until somebody decides what it means for old state folders.
+
+use std::collections::BTreeMap;
+
+use nudge_model::{self as model, Name};
+use serde::{Deserialize, Serialize};
+
+pub(super) const VERSION: u32 = 1;
+
+/// One commit in the journal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub(crate) seq: u64,
+    /// The stack that an op lands on, or that an undo leaves.
+    pub(crate) base: Stack,
+    pub(crate) deed: Deed,
+    pub(crate) change: ChangeSet,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Deed {
+    Op,
+    /// An op from the next line of a watched file.
+    Line {
+        file: Name,
+        hash: u32,
+    },
+    Undo,
+    /// An undo that also forgets all but the first `keep` lines of a watched file.
+    RollBack {
+        file: Name,
+        keep: u64,
+    },
+}
+
+/// The commits that stand, having not been undone. Their records form a linked list in the
+/// journal, so that undo has no limit and takes no memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Stack {
+    pub(crate) depth: u64,
+    /// Where the latest one starts in the journal.
+    pub(crate) top: u64,
+    /// The result file that they make.
+    pub(crate) result: Digest,
+}
+
+/// The length and CRC-32 of some bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Digest {
+    pub(crate) length: u64,
+    crc: u32,
+}
+
+impl Digest {
+    pub(crate) fn of(bytes: &[u8]) -> Self {
+        Self::default().and(bytes)
+    }
+
+    /// The digest with `more` bytes after those that it stands for.
+    pub(crate) fn and(self, more: &[u8]) -> Self {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.crc);
+        hasher.update(more);
+        Self { length: self.length.saturating_add(more.len() as u64), crc: hasher.finalize() }
+    }
+}
+
+/// All that the daemon knows beside the layout.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct History {
+    pub(crate) seq: u64,
+    pub(crate) stack: Stack,
+    pub(crate) watched: BTreeMap<Name, Vec<AppliedLine>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AppliedLine {
+    pub(crate) hash: u32,
+    /// The depth of its commit in the stack, or zero once that is undone.
+    pub(crate) depth: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ChangeSet {
+    removed: Vec<Resident>,
+    added: Vec<Resident>,
+    updated: Vec<[Resident; 2]>,
+    moved: Vec<Move>,
+    bill: Bill,
+}
+
+impl From<&model::ChangeSet> for ChangeSet {
+    fn from(model::ChangeSet { removed, added, updated, moved, bill }: &model::ChangeSet) -> Self {
+        let update =
+            |model::Update { before, after }: &model::Update| [before.into(), after.into()];
+        let step = |model::Move { name, from, to, from_orient, to_orient }: &model::Move| Move {
+            name: name.clone(),
+            from: ((*from).into(), (*from_orient).into()),
+            to: ((*to).into(), (*to_orient).into()),
+        };
+        Self {
+            removed: removed.iter().map(Into::into).collect(),
+            added: added.iter().map(Into::into).collect(),
+            updated: updated.iter().map(update).collect(),
+            moved: moved.iter().map(step).collect(),
+            bill: (*bill).into(),
+        }
+    }
+}
+
+impl From<ChangeSet> for model::ChangeSet {
+    fn from(ChangeSet { removed, added, updated, moved, bill }: ChangeSet) -> Self {
+        let update = |[before, after]: [Resident; 2]| model::Update {
+            before: before.into(),
+            after: after.into(),
+        };
+        let step = |Move { name, from, to }| model::Move {
+            name,
+            from: from.0.into(),
+            to: to.0.into(),
+            from_orient: from.1.into(),
+            to_orient: to.1.into(),
+        };
+        Self {
+            removed: removed.into_iter().map(Into::into).collect(),
+            added: added.into_iter().map(Into::into).collect(),
+            updated: updated.into_iter().map(update).collect(),
+            moved: moved.into_iter().map(step).collect(),
+            bill: bill.into(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Move {
+    name: Name,
+    from: (Point, Orient),
+    to: (Point, Orient),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Resident {
+    cell: Cell,
+    home: Point,
+    serial: u64,
+    is_new: bool,
+}
+
+impl From<&model::Resident> for Resident {
+    fn from(&model::Resident { ref cell, home, serial, is_new }: &model::Resident) -> Self {
+        Self { cell: cell.into(), home: home.into(), serial, is_new }
+    }
+}
+
+impl From<Resident> for model::Resident {
+    fn from(Resident { cell, home, serial, is_new }: Resident) -> Self {
+        Self { cell: cell.into(), home: home.into(), serial, is_new }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Cell {
+    name: Name,
+    position: Point,
+    shape: Shape,
+    orient: Orient,
+    status: Status,
+    master: Option<u32>,
+    pins: Vec<(Name, Name)>,
+}
+
+impl From<&model::Cell> for Cell {
+    fn from(cell: &model::Cell) -> Self {
+        let &model::Cell { ref name, position, shape, orient, status, master, ref pins } = cell;
+        let pin = |model::Connection { pin, net }: &model::Connection| (pin.clone(), net.clone());
+        Self {
+            name: name.clone(),
+            position: position.into(),
+            shape: shape.into(),
+            orient: orient.into(),
+            status: status.into(),
+            master,
+            pins: pins.iter().map(pin).collect(),
+        }
+    }
+}
+
+impl From<Cell> for model::Cell {
+    fn from(Cell { name, position, shape, orient, status, master, pins }: Cell) -> Self {
+        Self {
+            name,
+            position: position.into(),
+            shape: shape.into(),
+            orient: orient.into(),
+            status: status.into(),
+            master,
+            pins: pins.into_iter().map(|(pin, net)| model::Connection { pin, net }).collect(),
+        }
+    }
+}
+
+/// Declares twins of the model's plain types, with the conversions in both directions.
+macro_rules! twins {
+    ($(struct $record:ident { $($field:ident: $type:ty),* })*
+     $(enum $choice:ident { $($variant:ident),* })*) => {
+        $(
+            #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+            pub(super) struct $record { $($field: $type),* }
+
+            impl From<model::$record> for $record {
+                fn from(model::$record { $($field),* }: model::$record) -> Self {
+                    Self { $($field: $field.into()),* }
+                }
+            }
+
+            impl From<$record> for model::$record {
+                fn from($record { $($field),* }: $record) -> Self {
+                    Self { $($field: $field.into()),* }
+                }
+            }
+        )*
+        $(
+            #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+            enum $choice { $($variant),* }
+
+            impl From<model::$choice> for $choice {
+                fn from(value: model::$choice) -> Self {
+                    match value { $(model::$choice::$variant => Self::$variant),* }
+                }
+            }
+
+            impl From<$choice> for model::$choice {
+                fn from(value: $choice) -> Self {
+                    match value { $($choice::$variant => Self::$variant),* }
+                }
+            }
+        )*
+    };
+}
+
+twins! {
+    struct Point { x: i64, y: i64 }
+    struct Size { width: i64, height: i64 }
+    struct Shape { size: Size, rails: Rails, site: Option<u8>, fence: Option<u16> }
+    struct Bill { moves: i64, distance: i128 }
+    enum Orient { N, S, E, W, FN, FS, FE, FW }
+    enum Status { Movable, Unplaced, Locked, Fixed, Ghost, Filler }
+    enum Rails { Unknown, GroundPower, PowerGround, GroundGround, PowerPower }
+}
