@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use nudge_model::{Design, MAX_COORDINATE, Weights};
 
-use crate::{Format, ReadError, Text, bookshelf, lefdef, lg};
+use crate::{Dialect, Format, ReadError, Text, bookshelf, lefdef, lg};
 
 /// What the command line adds to a layout file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -38,17 +38,18 @@ pub enum Source {
 
 /// Reads a `.lg`, a Bookshelf `.aux` or a DEF. The content tells which it is.
 pub fn read(path: &Path, settings: &Settings) -> Result<Loaded, ReadError> {
-    let text = Text::read(path)?;
+    let text = read_nonempty(path)?;
     let layouts = [Format::Lg, Format::Aux, Format::Def];
+    let hinted = (!settings.lefs.is_empty()).then_some(Format::Def);
     let mut warnings = Vec::new();
-    let (mut design, source) = match Format::expect(&text, &layouts, "a layout")? {
+    let (mut design, source) = match Format::expect(&text, &layouts, "a layout")?.or(hinted) {
         Some(Format::Aux) => {
             let folder = path.parent().unwrap_or(Path::new(""));
             let (design, terminals) = bookshelf::read(&text, folder)?;
             (design, Source::Bookshelf(terminals))
         }
         Some(Format::Def) => {
-            let lefs = settings.lefs.iter().map(|path| Text::read(path));
+            let lefs = settings.lefs.iter().map(|path| read_nonempty(path));
             let lefs: Vec<Text> = lefs.collect::<Result<_, _>>()?;
             let (design, def, unenforced) = lefdef::read(text, &lefs, &settings.fillers)?;
             warnings = unenforced;
@@ -101,6 +102,15 @@ impl Settings {
 pub fn span_of_sites(design: &Design, sites: f64) -> i64 {
     let width = design.rows.iter().map(|row| row.site_width).min().unwrap_or(0);
     ((sites * width as f64).round() as i64).min(MAX_COORDINATE)
+}
+
+/// The text of a file that must hold more than blanks and comments.
+fn read_nonempty(path: &Path) -> Result<Text, ReadError> {
+    let text = Text::read(path)?;
+    if text.words(Dialect::Plain).is_done() {
+        return Err(ReadError::in_file(text.name(), "the file is empty"));
+    }
+    Ok(text)
 }
 
 /// For formats that name no prices: disturbing a cell at all costs as much as moving it by a row.

@@ -64,7 +64,7 @@ pub fn read(
     design.masters = masters::build(&library, &mut grid);
     design.rows = grid.into_rows();
     areas::read(&text, &outline, &mut design, &mut warnings)?;
-    Floor::new(&design).map_err(|fault| ReadError::in_file(text.name(), fault))?;
+    let floor = Floor::new(&design).map_err(|fault| ReadError::in_file(text.name(), fault))?;
 
     let regions = fences::read_regions(&text, &outline, &mut design, &mut warnings)?;
     let index = components::read(&text, &outline, &library, &regions, &mut design, &mut warnings)?;
@@ -72,6 +72,9 @@ pub fn read(
     let global_pins = nets::read(&text, &outline, &index, &mut design, &mut warnings)?;
     design.ports = nets::read_ports(&text, &outline)?;
     masters::choose_refills(&mut design);
+    for filler in design.buried_fillers(&floor) {
+        warnings.about(&filler.name, "a filler overlaps a cell until `nudge legalize` removes it");
+    }
     if design.cells.iter().any(|cell| cell.status == Status::Unplaced) {
         design.hint_unplaced();
     }

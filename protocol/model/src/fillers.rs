@@ -33,16 +33,13 @@ impl Design {
             return Ok(Refill::default());
         }
         let floor = Floor::new(self)?;
-        let cells = self.cells.iter().filter(|cell| cell.status.follows_rules());
-        let standing = Cover::of(&floor, cells.map(Cell::rect));
         let moved =
             before.cells.iter().zip(&self.cells).filter(|(old, new)| old.position != new.position);
         let mut freed: Vec<Rect> =
             moved.filter(|(old, _)| old.status.blocks()).map(|(old, _)| old.rect()).collect();
 
-        let is_buried =
-            |cell: &mut Cell| cell.status == Status::Filler && standing.meets(&floor, cell.rect());
-        let buried: Vec<Cell> = self.cells.extract_if(.., is_buried).collect();
+        let is_buried = self.burial_test(&floor);
+        let buried: Vec<Cell> = self.cells.extract_if(.., |cell| is_buried(cell)).collect();
         freed.extend(buried.iter().map(Cell::rect));
         let taken = self.cells.iter().filter(|cell| takes_room(cell)).map(Cell::rect);
         let names: HashSet<&str> = before.cells.iter().map(|cell| cell.name.as_str()).collect();
@@ -50,6 +47,22 @@ impl Design {
         let refill = Refill { removed: buried.len(), added: fillers.len() };
         self.cells.extend(fillers);
         Ok(refill)
+    }
+
+    /// The fillers that lie under a movable cell. That breaks no rule of placement, but the
+    /// design is not finished until they are gone.
+    pub fn buried_fillers(&self, floor: &Floor) -> Vec<&Cell> {
+        if !self.is_filled() {
+            return Vec::new();
+        }
+        let is_buried = self.burial_test(floor);
+        self.cells.iter().filter(|cell| is_buried(cell)).collect()
+    }
+
+    fn burial_test<'a>(&self, floor: &'a Floor) -> impl Fn(&Cell) -> bool + use<'a> {
+        let is_standing = |cell: &&Cell| cell.status.follows_rules() && cell.status.blocks();
+        let standing = Cover::of(floor, self.cells.iter().filter(is_standing).map(Cell::rect));
+        move |cell| cell.status == Status::Filler && standing.meets(floor, cell.rect())
     }
 }
 

@@ -119,6 +119,13 @@ fn each_rule_that_is_not_enforced_is_warned_of_once() {
 }
 
 #[test]
+fn a_filler_under_a_cell_is_warned_of() {
+    let def = edited(DEF, "END COMP", "- under FILL1 + PLACED ( 1400 1000 ) FS ; END COMP");
+    let warning = "under: a filler overlaps a cell until `nudge legalize` removes it";
+    assert_eq!(Chip::new(&def).warnings, [warning]);
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     let faults = [
         ("row2 core", "row2 wide", "chip.def:10: the site wide is in none of the LEF files"),
