@@ -1,8 +1,43 @@
-//! Fixed-outline floorplanning.
+//! Fixed-outline floorplanning by annealing a B*-tree.
+//!
+//! A solve has up to five phases, and keeps the best floorplan that any of them meets:
+//!
+//! 1. `squeeze` packs tightly with no regard for wires, if area counts.
+//! 2. `sketch` lays a large circuit out roughly by its wires.
+//! 3. `anneal` runs a population of `chain`s, each on a `tree` and its `packing`.
+//! 4. `anneal` reheats the best floorplan a little. If nothing has fitted, `squeeze` looks first.
+//! 5. `slide` moves each block within its slack.
 
-use nudge_model::floorplan::{Circuit, Floorplan};
-use nudge_model::{Options, Point, Problem, Progress, Rect, SolveError, Solver};
+mod anneal;
+mod chain;
+mod filler;
+mod nets;
+mod packing;
+mod plan;
+mod population;
+mod random;
+mod sketch;
+mod skyline;
+mod slide;
+mod squeeze;
+mod sweep;
+mod task;
+mod tension;
+mod tree;
 
+use std::time::Instant;
+
+use nudge_model::floorplan::{Block, Circuit, Floorplan};
+use nudge_model::{Options, Progress, Size, SolveError, Solver};
+
+use crate::filler::Filler;
+use crate::plan::Plan;
+use crate::population::Runner;
+use crate::random::Random;
+use crate::sweep::bounding_box;
+use crate::task::{Candidate, Task};
+
+/// The floorplanner.
 #[derive(Clone, Copy, Debug)]
 pub struct BTree;
 
@@ -10,20 +45,95 @@ impl Solver for BTree {
     type Problem = Circuit;
     const NAME: &'static str = "btree";
 
-    /// Fills shelves from the bottom up.
-    fn solve(circuit: &Circuit, _: &Options, _: &dyn Progress) -> Result<Floorplan, SolveError> {
+    fn solve(
+        circuit: &Circuit,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Floorplan, SolveError> {
+        let start = Instant::now();
         circuit.validate()?;
-        let (mut corner, mut top) = (Point::default(), 0);
-        let mut floorplan = Floorplan::default();
-        for block in &circuit.blocks {
-            if corner.x + block.size.width > circuit.outline.width {
-                corner = Point::new(0, top);
-            }
-            let rect = Rect::at(corner, block.size);
-            (corner.x, top) = (rect.x2, top.max(rect.y2));
-            floorplan.blocks.push(rect);
+        refuse_the_impossible(circuit)?;
+        if circuit.blocks.is_empty() {
+            return Ok(Floorplan::default());
         }
-        circuit.check(&floorplan).map_err(|fault| SolveError::Infeasible(fault.0))?;
-        Ok(floorplan)
+        let task = Task::new(circuit);
+        let plan = Plan::new(&task, options.effort);
+        // One greedy packing comes first, so that even the shortest time limit has an answer.
+        let greedy = Filler::tight(&task).pack_all(&task, task.strip(1.0));
+        let runner = Runner::new(&task, greedy, plan.total(), options, start, progress);
+        let best = search(&task, &plan, runner);
+        if !best.fits() {
+            return Err(SolveError::Infeasible(format!(
+                "found no floorplan that fits the outline of {}; the closest is {}",
+                dimensions(circuit.outline),
+                dimensions(bounding_box(&best.rects).size())
+            )));
+        }
+        let best = slide::polish(&task, best, progress);
+        progress.report(1.0, task.reported_cost(&best));
+        Ok(Floorplan { blocks: best.rects })
     }
+}
+
+fn search(task: &Task, plan: &Plan, mut runner: Runner) -> Candidate {
+    squeeze::shrink(task, &mut runner, plan.squeeze);
+    let sketch = sketch::sketch(task, &mut runner, plan.sketch, task.frame(0.0));
+    let start = sketch.as_ref().unwrap_or(&runner.best).rects.clone();
+    // A window's shape freezes early, so chains that melt their start try many.
+    let window = |random: &mut Random| {
+        task.frame(if sketch.is_some() { 0.0 } else { 2.0 * random.share() - 1.0 })
+    };
+    let mut stuck_rounds = Vec::new();
+    for round in 0..plan.rounds {
+        stuck_rounds.extend(anneal::anneal(
+            task,
+            &mut runner,
+            plan.round,
+            &start,
+            window,
+            plan.schedule(round),
+        ));
+    }
+    if stuck_rounds.len() as u64 == plan.rounds || !runner.best.fits() {
+        squeeze::rescue(task, &mut runner, plan.rescue, stuck_rounds.first().unwrap_or(&start));
+    }
+    let best = runner.best.clone();
+    if best.fits() {
+        anneal::anneal(
+            task,
+            &mut runner,
+            plan.reheat,
+            &best.rects,
+            |_| bounding_box(&best.rects),
+            anneal::Schedule::REHEAT,
+        );
+    }
+    runner.best
+}
+
+fn refuse_the_impossible(circuit: &Circuit) -> Result<(), SolveError> {
+    let outline = circuit.outline;
+    let fits = |size: Size| size.width <= outline.width && size.height <= outline.height;
+    let misfit =
+        circuit.blocks.iter().find(|block| !fits(block.size) && !fits(block.size.turned()));
+    Err(SolveError::Infeasible(if let Some(Block { name, size }) = misfit {
+        format!(
+            "block {name} of {} does not fit the outline of {}, turned or not",
+            dimensions(*size),
+            dimensions(outline)
+        )
+    } else if circuit.block_area() > outline.area() {
+        format!(
+            "the blocks have an area of {}, but the outline of {} has only {}",
+            circuit.block_area(),
+            dimensions(outline),
+            outline.area()
+        )
+    } else {
+        return Ok(());
+    }))
+}
+
+fn dimensions(size: Size) -> String {
+    format!("{} x {}", size.width, size.height)
 }

@@ -96,8 +96,7 @@ impl Problem for Circuit {
         }
         let size = rects.iter().copied().reduce(Rect::union).unwrap_or_default().size();
         let area = size.width * size.height;
-        let wirelength =
-            self.nets.iter().map(|net| self.length(net, rects)).fold(0.0, |a, b| a + b);
+        let wirelength = self.wirelength(rects);
         let cost = self.alpha * area as f64 + (1.0 - self.alpha) * wirelength;
         Ok(Score { cost, wirelength, area, size })
     }
@@ -150,6 +149,11 @@ impl Circuit {
 
     pub fn block_area(&self) -> i128 {
         self.blocks.iter().map(|block| block.size.area()).sum()
+    }
+
+    /// The half-perimeters of the nets, summed, with a valid circuit's blocks at `rects`.
+    pub fn wirelength(&self, rects: &[Rect]) -> f64 {
+        self.nets.iter().fold(0.0, |sum, net| sum + self.length(net, rects))
     }
 
     fn check_block(&self, Block { name, size }: &Block, rect: Rect) -> Result<(), Illegal> {
