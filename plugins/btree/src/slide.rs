@@ -218,7 +218,10 @@ mod tests {
 
     #[test]
     fn sliding_in_bands_stays_legal_and_gains() {
-        let (circuit, planted) = Recipe::new(MAX_BLOCKS_AT_ONCE + 50, 1).generate();
+        let (circuit, mut planted) = Recipe::new(MAX_BLOCKS_AT_ONCE + 50, 1).generate();
+        for rect in &mut planted.blocks {
+            *rect = Rect::at(Point::new(rect.x1 * 21 / 20, rect.y1), rect.size());
+        }
         let circuit = Circuit { alpha: 0.0, ..circuit };
         let task = Task::new(&circuit);
         let blocks = slide(&task, planted.blocks.clone(), Axis::X, &Unwatched);
