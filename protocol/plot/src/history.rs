@@ -48,7 +48,7 @@ impl Scene {
     pub fn resumed(Snapshot { frame, residents, bill }: Snapshot, seq: u64) -> Self {
         let items = residents.into_iter().map(|resident| layout::resident(&frame, &resident));
         let scene =
-            Self::new("Layout", String::new(), vec![layout::panel(&frame, items.collect())]);
+            Self::new("Stream of ops", String::new(), vec![layout::panel(&frame, items.collect())]);
         let history = History {
             seq,
             cost: bill.cost(&frame),

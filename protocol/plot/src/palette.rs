@@ -35,6 +35,7 @@ pub(crate) enum Role {
     Die,
     Row,
     Grid,
+    Border,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -47,15 +48,15 @@ pub(crate) struct Style {
 }
 
 /// By the numbers of the roles.
-pub(crate) const STYLES: [Style; 24] = [
-    solid(Role::Fixed, "fixed", 0x8d939b),
-    solid(Role::Obstacle, "terminal", 0x8d939b),
+pub(crate) const STYLES: [Style; 25] = [
+    solid(Role::Fixed, "fixed", 0xaeb3ba),
+    solid(Role::Obstacle, "terminal", 0xaeb3ba),
     solid(Role::Movable, "movable", 0xbfe0f7),
-    solid(Role::Merged, "merged or new", 0x0b5cad),
+    solid(Role::Merged, "merged or new", 0x2f82d0),
     solid(Role::Moved, "moved", 0xffc04d),
     solid(Role::Locked, "locked", 0x009e73),
     solid(Role::Unplaced, "unplaced", 0xdba3c3),
-    solid(Role::Ghost, "fixed, blocks nothing", 0xd5d8dc),
+    solid(Role::Ghost, "fixed, blocks nothing", 0xdcdfe3),
     solid(Role::Filler, "filler", 0xf3f1e4),
     solid(Role::Block, "block", 0xbfe0f7),
     solid(Role::Pin, "terminal", 0xd55e00),
@@ -69,9 +70,10 @@ pub(crate) const STYLES: [Style; 24] = [
     line(Role::Limit, "limit", Colour::hex(0xd55e00)),
     line(Role::Net, "net", Colour([0x5b, 0x2c, 0x83, 0x50])),
     line(Role::Arrow, "from home", Colour([0x14, 0x17, 0x1c, 0xd0])),
-    Style { edge: FAINT_INK, ..solid(Role::Die, "", 0xe9ebee) },
-    Style { edge: Colour::hex(0xf0f1f3), ..solid(Role::Row, "", 0xffffff) },
+    solid(Role::Die, "", 0xeceef1),
+    Style { edge: Colour::hex(0xf3f4f6), ..solid(Role::Row, "", 0xffffff) },
     line(Role::Grid, "", Colour::hex(0xe2e4e8)),
+    line(Role::Border, "", Colour::hex(0x8d939b)),
 ];
 
 /// A moved cell darkens from its own colour to this, with the square root of its displacement.

@@ -46,7 +46,10 @@ export class Camera {
     /** @param {Xy} point */
     const near = (point) => {
       const [x, y] = this.toPixel(point);
-      return [Math.min(Math.max(x, -20), this.width + 20), Math.min(Math.max(y, -20), this.height + 20)];
+      return [
+        Math.min(Math.max(x, -20), this.width + 20),
+        Math.min(Math.max(y, -20), this.height + 20),
+      ];
     };
     const [[left, top], [right, bottom]] = [near([x1, y2]), near([x2, y1])];
     return [left, top, right - left, bottom - top];

@@ -55,7 +55,17 @@ export class Items {
   get(slot) {
     if (this.roles[slot] === GONE) return null;
     const [x, y, width, height, homeX, homeY] = this.numbers.subarray(STRIDE * slot);
-    return [this.names[slot], this.roles[slot], x, y, width, height, homeX, homeY, this.notes[slot]];
+    return [
+      this.names[slot],
+      this.roles[slot],
+      x,
+      y,
+      width,
+      height,
+      homeX,
+      homeY,
+      this.notes[slot],
+    ];
   }
 
   /**
@@ -77,7 +87,12 @@ export class Items {
   area(slot) {
     const { numbers } = this;
     const at = STRIDE * slot;
-    return { x1: numbers[at], y1: numbers[at + 1], x2: numbers[at] + numbers[at + 2], y2: numbers[at + 1] + numbers[at + 3] };
+    return {
+      x1: numbers[at],
+      y1: numbers[at + 1],
+      x2: numbers[at] + numbers[at + 2],
+      y2: numbers[at + 1] + numbers[at + 3],
+    };
   }
 
   /**
@@ -112,7 +127,9 @@ export class Items {
       const role = this.shownRole(slot);
       largest[role] = Math.max(largest[role], this.displacement(slot));
     }
-    return new Map([...largest.subarray(0, GONE).entries()].filter(([, distance]) => distance >= 0));
+    return new Map(
+      [...largest.subarray(0, GONE).entries()].filter(([, distance]) => distance >= 0),
+    );
   }
 
   /**

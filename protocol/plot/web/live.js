@@ -21,7 +21,10 @@ export function follow(viewer) {
     }
   });
   events.addEventListener("status", ({ data }) => showStatus(JSON.parse(data)));
-  events.onerror = () => showAlerts(["The daemon does not answer. If it has restarted, open the new address that it printed."]);
+  events.onerror = () =>
+    showAlerts([
+      "The daemon does not answer. If it has restarted, open the new address that it printed.",
+    ]);
 }
 
 /** @param {Status} status */
@@ -34,11 +37,17 @@ function showStatus({ seq, cells, cost, ops_per_second: rate, latency_us: latenc
     "median latency": `${show(Math.round(latency.p50))} µs`,
     "99th percentile": `${show(Math.round(latency.p99))} µs`,
   };
-  const parts = Object.entries(figures).map(([label, value]) => make("span", `${label} `, make("b", value)));
+  const parts = Object.entries(figures).map(([label, value]) =>
+    make("span", `${label} `, make("b", value)),
+  );
   part("status").replaceChildren(...parts);
   part("status").hidden = false;
   const paused = watched.filter(({ state }) => state === "paused");
-  showAlerts(paused.map(({ path, line, cause }) => `${path} is paused${line ? ` at line ${line}` : ""}: ${cause}`));
+  showAlerts(
+    paused.map(
+      ({ path, line, cause }) => `${path} is paused${line ? ` at line ${line}` : ""}: ${cause}`,
+    ),
+  );
 }
 
 /** @param {string[]} messages */

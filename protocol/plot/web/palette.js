@@ -16,7 +16,13 @@ export const SHADES = 64;
 /** @type {Colour} */
 const NEUTRAL = [226, 228, 232, 255];
 /** @type {Colour[]} Ever darker, so that the order needs no colour vision. */
-const HEAT_STOPS = [[255, 247, 200, 255], [253, 190, 90, 255], [222, 85, 70, 255], [130, 35, 125, 255], [25, 10, 70, 255]];
+const HEAT_STOPS = [
+  [255, 247, 200, 255],
+  [253, 190, 90, 255],
+  [222, 85, 70, 255],
+  [130, 35, 125, 255],
+  [25, 10, 70, 255],
+];
 
 /** Shades for displacements from none to the largest. */
 export const MOVED_RAMP = ramp([STYLES[ROLE.moved].fill ?? NEUTRAL, furthestMoved]);
@@ -27,13 +33,16 @@ function ramp(stops) {
   return Array.from({ length: SHADES }, (_, shade) => {
     const along = (shade / (SHADES - 1)) * (stops.length - 1);
     const low = Math.min(Math.floor(along), stops.length - 2);
-    const mix = stops[low].map((from, i) => Math.round(from + (stops[low + 1][i] - from) * (along - low)));
+    const mix = stops[low].map((from, i) =>
+      Math.round(from + (stops[low + 1][i] - from) * (along - low)),
+    );
     return /** @type {Colour} */ (mix);
   });
 }
 
 /** @param {Colour} colour */
-export const css = ([red, green, blue, opacity]) => `rgb(${red} ${green} ${blue} / ${opacity / 255})`;
+export const css = ([red, green, blue, opacity]) =>
+  `rgb(${red} ${green} ${blue} / ${opacity / 255})`;
 
 /**
  * All the fills of items, as one list: the roles by their numbers, then the ramp in use.
@@ -58,14 +67,19 @@ export function showLegend(roles, largest, heat) {
   };
   /** @param {Colour[]} shades */
   const gradient = (shades) => `linear-gradient(to right, ${shades.map(css).join()})`;
-  const listed = STYLES.filter((style, role) => style.label && roles.has(role) && !(heat && style.fill));
+  const listed = STYLES.filter(
+    (style, role) => style.label && roles.has(role) && !(heat && style.fill),
+  );
   const entries = listed.map(({ role, label, fill, edge }) =>
     role === "moved"
       ? entry(gradient(MOVED_RAMP), `${label}, by up to ${show(largest)}`)
       : entry(css(fill ?? edge), label, fill ? "" : "line"),
   );
   if (heat) {
-    entries.unshift(entry(gradient(HEAT_RAMP), `displacement from 0 to ${show(largest)}`), entry(css(NEUTRAL), "not movable"));
+    entries.unshift(
+      entry(gradient(HEAT_RAMP), `displacement from 0 to ${show(largest)}`),
+      entry(css(NEUTRAL), "not movable"),
+    );
   }
   part("legend").replaceChildren(...entries);
 }

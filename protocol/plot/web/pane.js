@@ -26,7 +26,9 @@ export class Pane {
     this.raster = new Raster();
     this.picture = make("canvas");
     this.highlights = make("canvas");
-    this.element = Object.assign(make("div", this.picture, this.highlights, make("h2", title)), { className: "pane" });
+    this.element = Object.assign(make("div", this.picture, this.highlights, make("h2", title)), {
+      className: "pane",
+    });
     /** @type {{corner: Xy, zoom: number}} The view that the picture was painted for. */
     this.painted = { corner: [0, 0], zoom: 1 };
   }
@@ -43,7 +45,8 @@ export class Pane {
     pen.globalAlpha = 1;
     for (const mark of this.over) this.drawMark(pen, mark);
     for (const slot of pins) this.drawPin(pen, slot);
-    for (const slot of this.longest(arrows)) this.drawArrow(pen, slot, css(STYLES[ROLE.arrow].edge));
+    for (const slot of this.longest(arrows))
+      this.drawArrow(pen, slot, css(STYLES[ROLE.arrow].edge));
     for (const [slot, fill] of named) this.drawName(pen, slot, fill);
     this.painted = { corner: camera.toPoint([0, 0]), zoom: camera.zoom };
     this.picture.style.transform = "";
@@ -74,7 +77,11 @@ export class Pane {
       pen.strokeRect(x - margin, y - margin, width + 2 * margin, height + 2 * margin);
     }
     if (focus < 0 || this.items.roles[focus] === GONE) return;
-    this.drawNets(pen, this.nets.filter((net) => net.includes(focus)), HIGHLIGHT);
+    this.drawNets(
+      pen,
+      this.nets.filter((net) => net.includes(focus)),
+      HIGHLIGHT,
+    );
     if (this.items.displacement(focus) > 0) this.drawArrow(pen, focus, HIGHLIGHT);
   }
 
@@ -82,21 +89,30 @@ export class Pane {
   longest(slots) {
     if (slots.length <= MOST_ARROWS) return slots;
     const lengths = Float64Array.from(slots, (slot) => this.items.displacement(slot)).sort();
-    return slots.filter((slot) => this.items.displacement(slot) > lengths[lengths.length - MOST_ARROWS - 1]);
+    return slots.filter(
+      (slot) => this.items.displacement(slot) > lengths[lengths.length - MOST_ARROWS - 1],
+    );
   }
 
   /** @param {Pen} pen @param {Mark} mark */
   drawMark(pen, mark) {
     if (mark.mark === "text") {
       const size = Math.min(Math.max(16 * this.camera.zoom, 9), 20);
-      Object.assign(pen, { fillStyle: INK, textAlign: mark.anchor, font: `${size}px system-ui, sans-serif` });
+      Object.assign(pen, {
+        fillStyle: INK,
+        textAlign: mark.anchor,
+        font: `${size}px system-ui, sans-serif`,
+      });
       pen.fillText(mark.text, ...this.camera.toPixel(mark.at));
       return;
     }
     const { fill, edge } = STYLES[ROLE[mark.role]];
     Object.assign(pen, { strokeStyle: css(edge), lineWidth: fill ? 1 : 1.5 });
     if (mark.mark === "line") {
-      trace(pen, [mark.from, mark.to].map((point) => this.camera.toPixel(point)));
+      trace(
+        pen,
+        [mark.from, mark.to].map((point) => this.camera.toPixel(point)),
+      );
       pen.stroke();
       return;
     }
@@ -118,7 +134,9 @@ export class Pane {
     Object.assign(pen, { strokeStyle: colour, lineWidth: 1 });
     for (const net of nets) {
       const pins = net.map((slot) => this.camera.toPixel(this.items.centre(slot)));
-      const [x, y] = [0, 1].map((axis) => pins.reduce((sum, pin) => sum + pin[axis], 0) / pins.length);
+      const [x, y] = [0, 1].map(
+        (axis) => pins.reduce((sum, pin) => sum + pin[axis], 0) / pins.length,
+      );
       pen.beginPath();
       for (const pin of pins) {
         pen.moveTo(x, y);
@@ -133,7 +151,12 @@ export class Pane {
     const [x, y] = this.camera.toPixel(this.items.centre(slot));
     const { fill, edge } = STYLES[ROLE.pin];
     pen.fillStyle = css(fill ?? edge);
-    trace(pen, [[x - 4, y], [x, y - 4], [x + 4, y], [x, y + 4]]);
+    trace(pen, [
+      [x - 4, y],
+      [x, y - 4],
+      [x + 4, y],
+      [x, y + 4],
+    ]);
     pen.fill();
   }
 
@@ -160,7 +183,9 @@ export class Pane {
     if (5 * name.length > width || pen.measureText(name).width + 4 > width) return;
     pen.fillStyle = 3 * red + 6 * green + blue > 1280 ? INK : "#fff";
     pen.textAlign = "center";
-    pen.fillText(name, x + width / 2, y + height / 2);
+    // An arrow ends in the middle of its cell, so the name makes way.
+    const rise = this.items.displacement(slot) > 0 ? Math.min(Math.max(height / 2 - 9, 0), 14) : 0;
+    pen.fillText(name, x + width / 2, y + height / 2 - rise);
   }
 }
 

@@ -49,7 +49,10 @@ export class Raster {
     this.clear(Math.round(camera.width * scale), Math.round(camera.height * scale));
     const { width, height } = this;
     const colours = fills(look.heat);
-    const [inks, edges] = [Uint32Array.from(colours, packed), Uint32Array.from(colours.map(darker), packed)];
+    const [inks, edges] = [
+      Uint32Array.from(colours, packed),
+      Uint32Array.from(colours.map(darker), packed),
+    ];
     const [left, top] = camera.toPoint([0, 0]);
     const zoom = camera.zoom * scale;
     const { numbers, roles, count } = items;
@@ -71,8 +74,12 @@ export class Raster {
       if (role === pin) extras.pins.push(slot);
 
       const distance = items.displacement(slot);
-      const shaded = look.heat ? role === movable || role === merged || role === locked : role === movable && distance > 0;
-      const ink = shaded ? STYLES.length + Math.round(Math.sqrt(distance / look.largest || 0) * (SHADES - 1)) : role;
+      const shaded = look.heat
+        ? role === movable || role === merged || role === locked
+        : role === movable && distance > 0;
+      const ink = shaded
+        ? STYLES.length + Math.round(Math.sqrt(distance / look.largest || 0) * (SHADES - 1))
+        : role;
       const side = Math.min(x2 - x1, y2 - y1);
       if (side >= SMALLEST_EDGED * scale) {
         this.fill(x1, y1, x2, y2, edges[ink]);
@@ -80,7 +87,8 @@ export class Raster {
       } else if (side > 0) {
         this.fill(x1, y1, x2, y2, inks[ink]);
       }
-      if (look.stream && side < 2 && (role === merged || distance > 0)) specks.push([x1, y1, inks[ink]]);
+      if (look.stream && side < 2 && (role === merged || distance > 0))
+        specks.push([x1, y1, inks[ink]]);
       if (look.names && side >= SMALLEST_NAMED * scale) extras.named.push([slot, colours[ink]]);
       if (look.arrows && distance * camera.zoom >= SHORTEST_ARROW) extras.arrows.push(slot);
     }

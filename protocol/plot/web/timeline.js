@@ -51,7 +51,8 @@ export class Timeline {
 
   /** @param {number} position */
   seek(position) {
-    while (this.position < Math.min(position, this.length)) this.apply(this.history.steps[this.position]);
+    while (this.position < Math.min(position, this.length))
+      this.apply(this.history.steps[this.position]);
     while (this.position > position) {
       for (const [slot, before] of this.undo.pop()?.reverse() ?? []) this.items.set(slot, before);
     }
@@ -73,7 +74,8 @@ export class Timeline {
     };
     for (const name of removed) edit(name, () => null);
     for (const item of placed) edit(item[0], () => item);
-    for (const [name, [x, y]] of moved) edit(name, (before) => before && Object.assign([...before], { 2: x, 3: y }));
+    for (const [name, [x, y]] of moved)
+      edit(name, (before) => before && Object.assign([...before], { 2: x, 3: y }));
     this.undo.push(overwritten);
   }
 
@@ -82,7 +84,9 @@ export class Timeline {
     const overwritten = this.undo.at(-1) ?? [];
     const removed = overwritten.slice(0, this.history.steps[this.position - 1]?.removed.length);
     /** @type {Area[]} */
-    const vacated = removed.flatMap(([, item]) => (item ? [{ x1: item[2], y1: item[3], x2: item[2] + item[4], y2: item[3] + item[5] }] : []));
+    const vacated = removed.flatMap(([, item]) =>
+      item ? [{ x1: item[2], y1: item[3], x2: item[2] + item[4], y2: item[3] + item[5] }] : [],
+    );
     return { slots: overwritten.slice(removed.length).map(([slot]) => slot), vacated };
   }
 
@@ -115,10 +119,13 @@ export class Timeline {
     const added = cost - this.costAt(position - 1);
     /** @param {string} verb @param {string[]} names */
     const list = (verb, names) =>
-      names.length === 0 ? "" : ` · ${verb} ${names.length > 4 ? `${names.length} cells` : names.join(", ")}`;
+      names.length === 0
+        ? ""
+        : ` · ${verb} ${names.length > 4 ? `${names.length} cells` : names.join(", ")}`;
     /** @param {(Item | [string, unknown])[]} cells */
     const named = (cells) => cells.map((cell) => cell[0]);
-    const what = list("placed", named(placed)) + list("removed", removed) + list("moved", named(moved));
+    const what =
+      list("placed", named(placed)) + list("removed", removed) + list("moved", named(moved));
     return `${where} (${added < 0 ? "" : "+"}${show(added)})${what}`;
   }
 
@@ -127,7 +134,9 @@ export class Timeline {
     const pen = freshPen(canvas);
     const { clientWidth: width, clientHeight: height } = canvas;
     const samples = Math.max(1, Math.min(this.length, width));
-    const costs = Array.from({ length: samples + 1 }, (_, at) => this.costAt(Math.round((at / samples) * this.length)));
+    const costs = Array.from({ length: samples + 1 }, (_, at) =>
+      this.costAt(Math.round((at / samples) * this.length)),
+    );
     const [low, high] = [Math.min(...costs), Math.max(...costs)];
     /** @param {number} cost */
     const y = (cost) => height - 4 - ((cost - low) / (high - low || 1)) * (height - 8);

@@ -24,7 +24,8 @@ export class Viewer {
     this.camera = earlier?.camera ?? new Camera(scene.window);
     this.isChart = scene.is_chart;
     this.panes = scene.panels.map((panel) => new Pane(panel, this.camera));
-    this.timeline = scene.history && new Timeline(scene.history, this.panes[0].items, () => this.itemsChanged());
+    this.timeline =
+      scene.history && new Timeline(scene.history, this.panes[0].items, () => this.itemsChanged());
     /** @type {Target[]} */
     this.matches = [];
     /** Which of the matches was visited last, or -1. */
@@ -93,7 +94,14 @@ export class Viewer {
     Object.assign(this, { timer: 0, mustPaint: false });
     const [heat, arrows, nets] = ["heat", "arrows", "nets"].map((id) => input(id).checked);
     const largest = (this.largest ??= this.survey(heat));
-    const look = { heat, arrows, nets, largest, names: !this.isChart, stream: this.timeline !== null };
+    const look = {
+      heat,
+      arrows,
+      nets,
+      largest,
+      names: !this.isChart,
+      stream: this.timeline !== null,
+    };
     const started = performance.now();
     this.panes.forEach((pane) => pane.paint(look));
     this.paintMs = performance.now() - started;
@@ -107,14 +115,24 @@ export class Viewer {
    */
   survey(heat) {
     const found = this.panes.flatMap((pane) => [...pane.items.survey()]);
-    const largest = Math.max(0, ...found.filter(([role]) => heat || role === ROLE.moved).map(([, distance]) => distance));
+    const largest = Math.max(
+      0,
+      ...found.filter(([role]) => heat || role === ROLE.moved).map(([, distance]) => distance),
+    );
     const marks = this.panes.flatMap((pane) => [...pane.under, ...pane.over]);
-    const roles = new Set([...found.map(([role]) => role), ...marks.flatMap((mark) => ("role" in mark ? [ROLE[mark.role]] : []))]);
+    const roles = new Set([
+      ...found.map(([role]) => role),
+      ...marks.flatMap((mark) => ("role" in mark ? [ROLE[mark.role]] : [])),
+    ]);
     if (found.some(([, distance]) => distance > 0)) roles.add(ROLE.arrow);
     if (this.panes[0].nets.length > 0) roles.add(ROLE.net);
     showLegend(roles, largest, heat);
     const moves = roles.has(ROLE.arrow) || this.timeline !== null;
-    for (const [id, useful] of Object.entries({ heat: moves, arrows: moves, nets: roles.has(ROLE.net) })) {
+    for (const [id, useful] of Object.entries({
+      heat: moves,
+      arrows: moves,
+      nets: roles.has(ROLE.net),
+    })) {
       input(id).closest("label")?.toggleAttribute("hidden", !useful);
     }
     return largest;
@@ -124,8 +142,13 @@ export class Viewer {
     const { slots, vacated } = this.timeline?.current() ?? { slots: [], vacated: [] };
     for (const pane of this.panes) {
       const matches = this.matches.slice(0, MOST_RINGS).filter((match) => match.pane === pane);
-      const ringed = matches.length > 0 ? matches.map((match) => match.slot) : slots.slice(0, MOST_RINGS);
-      pane.highlight(ringed, this.focus?.pane === pane ? this.focus.slot : -1, vacated.slice(0, MOST_RINGS));
+      const ringed =
+        matches.length > 0 ? matches.map((match) => match.slot) : slots.slice(0, MOST_RINGS);
+      pane.highlight(
+        ringed,
+        this.focus?.pane === pane ? this.focus.slot : -1,
+        vacated.slice(0, MOST_RINGS),
+      );
     }
   }
 
@@ -188,7 +211,8 @@ export class Viewer {
       const slot = pane.items.pick(point, 6 / this.camera.zoom);
       this.setFocus(slot < 0 ? null : { pane, slot }, [event.clientX, event.clientY]);
       const decimals = Math.min(Math.max(Math.ceil(Math.log10(this.camera.zoom)), 0), 6);
-      if (!this.isChart) part("pointer").textContent = point.map((value) => value.toFixed(decimals)).join(", ");
+      if (!this.isChart)
+        part("pointer").textContent = point.map((value) => value.toFixed(decimals)).join(", ");
     };
     element.onpointerleave = () => this.setFocus(null);
     element.ondblclick = (event) => this.zoom(pixel(event), 3);
@@ -265,7 +289,12 @@ export class Viewer {
     const areas = [...slots.map((slot) => this.panes[0].items.area(slot)), ...vacated];
     if (areas.length === 0) return;
     this.camera.visit(
-      areas.reduce((a, b) => ({ x1: Math.min(a.x1, b.x1), y1: Math.min(a.y1, b.y1), x2: Math.max(a.x2, b.x2), y2: Math.max(a.y2, b.y2) })),
+      areas.reduce((a, b) => ({
+        x1: Math.min(a.x1, b.x1),
+        y1: Math.min(a.y1, b.y1),
+        x2: Math.max(a.x2, b.x2),
+        y2: Math.max(a.y2, b.y2),
+      })),
     );
     this.cameraMoved();
   }

@@ -41,10 +41,11 @@ impl Drawable for Stack {
 fn panel(stack: &Stack, cells: impl Iterator<Item = Item>) -> Panel {
     let row_size = Size::new(stack.die.width, stack.row_height);
     let rows = (0..stack.rows).map(|row| Rect::at(Point::new(0, row * stack.row_height), row_size));
-    let mut under = vec![Mark::of(Rect::at(Point::default(), stack.die), Scale::WHOLE, Role::Die)];
+    let die = |role| vec![Mark::of(Rect::at(Point::default(), stack.die), Scale::WHOLE, role)];
+    let mut under = die(Role::Die);
     under.extend(rows.map(|row| Mark::of(row, Scale::WHOLE, Role::Row)));
     let terminals = stack.terminals.iter().map(|terminal| item(terminal, Role::Obstacle));
-    Panel { under, items: terminals.chain(cells).collect(), ..Panel::default() }
+    Panel { under, items: terminals.chain(cells).collect(), over: die(Role::Border), ..Panel::default() }
 }
 
 fn item(item: &dies::Item, role: Role) -> Item {

@@ -50,7 +50,8 @@ pub(crate) fn panel(design: &Design, mut items: Vec<Item>) -> Panel {
     under.extend(design.rows.iter().map(|row| mark(row.rect(), Role::Row)));
     under.extend(design.blockages.iter().map(|&rect| mark(rect, Role::Blockage)));
     let fences = design.fences.iter().flat_map(|fence| &fence.rects);
-    let over = fences.map(|&rect| mark(rect, Role::Fence)).collect();
+    let mut over = vec![mark(design.die, Role::Border)];
+    over.extend(fences.map(|&rect| mark(rect, Role::Fence)));
     Panel { under, items, over, ..Panel::default() }
 }
 

@@ -155,7 +155,10 @@ impl<'a> Pane<'a> {
         if let Some((font, _)) = [(Font::Normal, 60.0), (Font::Small, 16.0)].into_iter().find(fits)
         {
             let colour = self.style(item).fill.map_or(INK, Colour::contrast);
-            canvas.text(pixels.centre(), Anchor::Center, font, colour, &item.name);
+            // An arrow ends in the middle of its cell, so the name makes way.
+            let [x, y] = pixels.centre();
+            let rise = if item.at == item.home { 0.0 } else { (y - pixels.y1 - 10.0).clamp(0.0, 16.0) };
+            canvas.text([x, y - rise], Anchor::Center, font, colour, &item.name);
         }
     }
 }

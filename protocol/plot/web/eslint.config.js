@@ -1,0 +1,28 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"];
+
+export default [
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.browser },
+    rules: {
+      eqeqeq: "error",
+      "prefer-const": "error",
+      "no-restricted-properties": [
+        "error",
+        ...markup.map((property) => ({ property, message: "Names must stay text." })),
+      ],
+      // The modules are joined by dropping their import lines.
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "ImportNamespaceSpecifier, ImportDefaultSpecifier",
+          message: "Import by name.",
+        },
+      ],
+    },
+    ignores: ["eslint.config.js"],
+  },
+];
