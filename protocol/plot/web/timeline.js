@@ -74,8 +74,13 @@ export class Timeline {
     };
     for (const name of removed) edit(name, () => null);
     for (const item of placed) edit(item[0], () => item);
-    for (const [name, [x, y]] of moved)
-      edit(name, (before) => before && Object.assign([...before], { 2: x, 3: y }));
+    for (const [name, [x, y]] of moved) {
+      edit(name, (before) => {
+        if (!before) return null;
+        const [, role, , , ...rest] = before;
+        return [name, role, x, y, ...rest];
+      });
+    }
     this.undo.push(overwritten);
   }
 

@@ -16,11 +16,10 @@ const MOST_RINGS = 2000;
 export class Viewer {
   /**
    * @param {Scene} scene
-   * @param {Viewer} [earlier] a viewer of the same design, whose view to keep
+   * @param {{camera: Camera, close: () => void}} [earlier] a viewer of the same design, whose view to keep
    */
   constructor(scene, earlier) {
     earlier?.close();
-    /** @type {Camera} */
     this.camera = earlier?.camera ?? new Camera(scene.window);
     this.isChart = scene.is_chart;
     this.panes = scene.panels.map((panel) => new Pane(panel, this.camera));
