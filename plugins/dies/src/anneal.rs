@@ -1,0 +1,105 @@
+//! The schedule: cycles of heating and cooling, each crossed with the best layout so far.
+//!
+//! A cycle is a series of rounds. Each round cuts the rows into bands at a new place and anneals
+//! the bands in parallel. The cuts and the random streams depend on the seed alone.
+
+use std::sync::Mutex;
+
+use crate::band::Round;
+use crate::cross::cross;
+use crate::cut::Cut;
+use crate::dice::Dice;
+use crate::layout::Layout;
+use crate::plan::Plan;
+use crate::recut::recut;
+use crate::task::Task;
+use crate::workshop::Workshop;
+
+/// The temperature, in grains, falls from about the first of these to the second.
+const HEAT: (f32, f32) = (0.35, 0.02);
+/// The temperature of a cycle's last round, which takes ties but no losses.
+const QUENCH: f32 = 0.001;
+/// Tall enough for a cell to cross most terminals in one move.
+const BAND_ROWS: usize = 32;
+/// Each band copies the cut, so there must not be too many.
+const MAX_BANDS: usize = 64;
+/// The time that finishing takes, in rounds.
+const WIND_DOWN: f64 = 1.5;
+
+pub(crate) struct Annealer<'a> {
+    task: &'a Task,
+    plan: Plan,
+    workshop: &'a Workshop<'a>,
+    /// The rounds done and the least cost seen, by all layouts.
+    tally: Mutex<(usize, f64)>,
+}
+
+impl<'a> Annealer<'a> {
+    pub(crate) fn new(task: &'a Task, plan: Plan, workshop: &'a Workshop<'a>) -> Self {
+        Self { task, plan, workshop, tally: Mutex::new((0, f64::INFINITY)) }
+    }
+
+    /// A layout that is no worse than `best`.
+    pub(crate) fn improve(&self, mut best: Layout, dice: &mut Dice) -> Layout {
+        for _ in 0..self.plan.cycles {
+            if best.figures.offset == 0.0 && best.figures.overlap == 0.0 || self.workshop.has_spent(1.0) {
+                break;
+            }
+            let cooled = self.cycle(best.clone(), dice);
+            best = cross(self.task, best, cooled);
+            if !self.workshop.has_spent(1.0) {
+                best = recut(self.task, best, dice, self.workshop);
+            }
+            self.report(0, &best);
+        }
+        best
+    }
+
+    /// Cools faster than planned if the time limit would cut the cycle short.
+    fn cycle(&self, mut layout: Layout, dice: &mut Dice) -> Layout {
+        let start = self.workshop.seconds_spent();
+        let (mut rounds_left, mut done, mut warmth) = (self.plan.rounds, 0.0, 1.0_f32);
+        while rounds_left > 0 && !self.workshop.has_spent(1.0) {
+            warmth -= warmth / rounds_left as f32;
+            rounds_left -= 1;
+            let heat = if rounds_left == 0 { QUENCH } else { HEAT.1 + HEAT.0 * warmth * warmth.sqrt() };
+            layout = self.round(layout, heat * self.task.grain, dice);
+            self.report(1, &layout);
+
+            done += 1.0;
+            let pace = (self.workshop.seconds_spent() - start) / done;
+            let affordable = (self.workshop.seconds_left() / pace - WIND_DOWN) as usize;
+            rounds_left = rounds_left.min(affordable.max(1));
+        }
+        layout
+    }
+
+    fn round(&self, layout: Layout, temperature: f32, dice: &mut Dice) -> Layout {
+        let Layout { mut lanes, dies, figures } = layout;
+        let (task, segments) = (self.task, &self.task.segments);
+        let round = Round { task, cut: Cut::new(&task.graph, dies), figures, temperature };
+
+        let height = BAND_ROWS.max(segments.rows() / MAX_BANDS);
+        let first_end = if segments.rows() <= height { height } else { 1 + dice.below(height) };
+        let (mut bands, mut rest, mut rows) = (Vec::new(), &mut lanes[..], 0..first_end);
+        while rows.start < segments.rows() {
+            rows.end = rows.end.min(segments.rows());
+            let band;
+            (band, rest) = rest.split_at_mut(2 * segments.in_rows(rows.clone()).len());
+            bands.push((rows.clone(), band, dice.fork()));
+            rows = rows.end..rows.end + height;
+        }
+        self.workshop.map(bands, |(rows, lanes, dice)| {
+            if !self.workshop.has_spent(1.0) {
+                round.anneal(rows, lanes, dice);
+            }
+        });
+        Layout::new(task, lanes)
+    }
+
+    fn report(&self, rounds: usize, layout: &Layout) {
+        let Ok(mut tally) = self.tally.lock() else { return };
+        *tally = (tally.0 + rounds, tally.1.min(self.task.cost(layout.figures)));
+        self.workshop.progress.report(tally.0 as f64 / self.plan.total_rounds() as f64, Some(tally.1));
+    }
+}
