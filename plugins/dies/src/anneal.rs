@@ -42,7 +42,9 @@ impl<'a> Annealer<'a> {
     /// A layout that is no worse than `best`.
     pub(crate) fn improve(&self, mut best: Layout, dice: &mut Dice) -> Layout {
         for _ in 0..self.plan.cycles {
-            if best.figures.offset == 0.0 && best.figures.overlap == 0.0 || self.workshop.has_spent(1.0) {
+            if best.figures.offset == 0.0 && best.figures.overlap == 0.0
+                || self.workshop.has_spent(1.0)
+            {
                 break;
             }
             let cooled = self.cycle(best.clone(), dice);
@@ -62,7 +64,8 @@ impl<'a> Annealer<'a> {
         while rounds_left > 0 && !self.workshop.has_spent(1.0) {
             warmth -= warmth / rounds_left as f32;
             rounds_left -= 1;
-            let heat = if rounds_left == 0 { QUENCH } else { HEAT.1 + HEAT.0 * warmth * warmth.sqrt() };
+            let heat =
+                if rounds_left == 0 { QUENCH } else { HEAT.1 + HEAT.0 * warmth * warmth.sqrt() };
             layout = self.round(layout, heat * self.task.grain, dice);
             self.report(1, &layout);
 
@@ -100,6 +103,8 @@ impl<'a> Annealer<'a> {
     fn report(&self, rounds: usize, layout: &Layout) {
         let Ok(mut tally) = self.tally.lock() else { return };
         *tally = (tally.0 + rounds, tally.1.min(self.task.cost(layout.figures)));
-        self.workshop.progress.report(tally.0 as f64 / self.plan.total_rounds() as f64, Some(tally.1));
+        self.workshop
+            .progress
+            .report(tally.0 as f64 / self.plan.total_rounds() as f64, Some(tally.1));
     }
 }

@@ -130,7 +130,8 @@ impl Band<'_> {
     fn aim(&mut self, seat: Seat) -> Option<Aim> {
         let (lane, segments) = (&self.lanes[seat.lane], &self.task.segments);
         let slot = lane.slots()[seat.index];
-        let (mut dx, mut dy) = ((slot.x - slot.home_x) as f32, (lane.y() - i64::from(slot.home_y)) as f32);
+        let (mut dx, mut dy) =
+            ((slot.x - slot.home_x) as f32, (lane.y() - i64::from(slot.home_y)) as f32);
         let choice = self.dice.unit();
         if choice < HOMEWARD_SHARE {
             (dx, dy) = (dx * self.dice.unit(), dy * self.dice.unit());
@@ -147,7 +148,8 @@ impl Band<'_> {
 
         let loss = self.cut.loss(slot.cell as usize).into();
         let toll = self.figures.weigh(Figures { offset: 0.0, overlap: loss }) as f32;
-        let flips = self.dice.unit() < if toll < HIGH_TOLL * self.task.grain { 0.5 } else { RARE_FLIP_SHARE };
+        let flips = self.dice.unit()
+            < if toll < HIGH_TOLL * self.task.grain { 0.5 } else { RARE_FLIP_SHARE };
         let same_die = 2 * segments.nearest(row, x.into())? - self.first_lane + seat.lane % 2;
         Some(Aim { lane: same_die ^ usize::from(flips || same_die == seat.lane), x })
     }

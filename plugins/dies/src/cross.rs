@@ -29,7 +29,8 @@ pub(crate) fn cross(task: &Task, a: Layout, b: Layout) -> Layout {
             if flips(other) {
                 patches.join(cell, other);
             } else {
-                changes[cell].overlap += if donor.dies[cell] == base.dies[other] { area } else { -area };
+                changes[cell].overlap +=
+                    if donor.dies[cell] == base.dies[other] { area } else { -area };
             }
         }
     }

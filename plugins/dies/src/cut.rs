@@ -18,7 +18,12 @@ const CHAIN_LENGTH: usize = 10;
 const TIME_SHARE: f64 = 0.15;
 
 /// The best of `runs` cuts, patch by patch. There is at least one.
-pub(crate) fn maximize<'a>(graph: &'a Graph, runs: usize, dice: &mut Dice, workshop: &Workshop) -> Cut<'a> {
+pub(crate) fn maximize<'a>(
+    graph: &'a Graph,
+    runs: usize,
+    dice: &mut Dice,
+    workshop: &Workshop,
+) -> Cut<'a> {
     let streams: Vec<(usize, Dice)> = (0..runs.max(1)).map(|run| (run, dice.fork())).collect();
     let cuts = workshop.map(streams, |(run, mut dice)| {
         (run == 0 || !workshop.has_spent(TIME_SHARE)).then(|| {

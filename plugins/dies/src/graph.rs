@@ -116,8 +116,11 @@ struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     fn new(boxes: &'a [Rect], strip_height: i64) -> Self {
-        let mut keys: Vec<(i64, i64, u32)> =
-            boxes.iter().zip(0..).map(|(it, id)| (it.y1.div_euclid(strip_height), it.x1, id)).collect();
+        let mut keys: Vec<(i64, i64, u32)> = boxes
+            .iter()
+            .zip(0..)
+            .map(|(it, id)| (it.y1.div_euclid(strip_height), it.x1, id))
+            .collect();
         keys.sort_unstable();
         let mut firsts = [0; 3];
         let candidates: Vec<[(u32, u32); 3]> = (keys.iter())
@@ -183,7 +186,10 @@ mod tests {
             for (cell, own) in boxes.iter().enumerate() {
                 let expected: Vec<Edge> = (boxes.iter().zip(0..))
                     .filter(|&(&other, to)| to as usize != cell && own.overlaps(other))
-                    .map(|(&other, to)| Edge { to, area: own.intersection(other).size().area() as f32 })
+                    .map(|(&other, to)| Edge {
+                        to,
+                        area: own.intersection(other).size().area() as f32,
+                    })
                     .collect();
                 let mut found = graph.edges(cell).to_vec();
                 found.sort_by_key(|edge| edge.to);

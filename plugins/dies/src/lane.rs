@@ -219,7 +219,11 @@ mod tests {
     fn prices_match_settling_the_lane_again() {
         let mut dice = Dice::new(1);
         let slots = |count: usize, dice: &mut Dice| -> Vec<Slot> {
-            let slot = |_| Slot { width: 1 + dice.below(9) as i32, home_x: dice.below(140) as i32 - 20, ..Slot::default() };
+            let slot = |_| Slot {
+                width: 1 + dice.below(9) as i32,
+                home_x: dice.below(140) as i32 - 20,
+                ..Slot::default()
+            };
             (0..count).map(slot).collect()
         };
         for _ in 0..300 {

@@ -73,7 +73,10 @@ impl std::ops::AddAssign for Figures {
 /// Each cell of settled `lanes`, and where it is.
 pub(crate) fn spots(lanes: &[Lane]) -> impl Iterator<Item = (&Slot, Spot)> {
     lanes.iter().enumerate().flat_map(|(index, lane)| {
-        let spot = move |x: i32| Spot { position: Point::new(x.into(), lane.segment.y), die: index as u8 % 2 };
+        let spot = move |x: i32| Spot {
+            position: Point::new(x.into(), lane.segment.y),
+            die: index as u8 % 2,
+        };
         lane.slots.iter().map(move |slot| (slot, spot(slot.x)))
     })
 }

@@ -44,7 +44,11 @@ impl Solver for Dies {
     type Problem = Stack;
     const NAME: &'static str = "dies";
 
-    fn solve(stack: &Stack, options: &Options, progress: &dyn Progress) -> Result<Placement, SolveError> {
+    fn solve(
+        stack: &Stack,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Placement, SolveError> {
         let workshop = Workshop::new(options, progress);
         stack.validate().map_err(|fault| SolveError::Invalid(fault.0))?;
         if stack.cells.is_empty() {

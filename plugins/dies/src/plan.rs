@@ -39,7 +39,8 @@ impl Plan {
         };
         let cells = task.cells.len();
         let size = cells + 2 * task.segments.all.len() / LANES_PER_CELL + task.segments.rows() / 32;
-        let total = (scale / size.isqrt()).min(most).max((fewest * 2 * cells / size).clamp(2, fewest));
+        let total =
+            (scale / size.isqrt()).min(most).max((fewest * 2 * cells / size).clamp(2, fewest));
 
         let stages = total / (SHORT_CYCLE * MAX_CYCLES);
         let entrants = match stages.div_ceil(2).min(FIELD_CELLS / size) {
@@ -47,7 +48,11 @@ impl Plan {
             _ => 1,
         };
         let rounds = total / (2 * entrants - 1);
-        let cycles = if entrants > 1 { MAX_CYCLES } else { (rounds / (4 * SHORT_CYCLE)).clamp(1, MAX_CYCLES) };
+        let cycles = if entrants > 1 {
+            MAX_CYCLES
+        } else {
+            (rounds / (4 * SHORT_CYCLE)).clamp(1, MAX_CYCLES)
+        };
         Self { entrants, cuts: cuts.div_ceil(entrants), cycles, rounds: rounds / cycles }
     }
 

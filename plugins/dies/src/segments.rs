@@ -11,6 +11,8 @@ pub(crate) struct Segments {
     /// Where each row starts in `all`, and where the last ends.
     starts: Vec<usize>,
     pub(crate) row_height: i64,
+    /// The longest free stretch, even if no cell fits it.
+    pub(crate) longest: i64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +38,7 @@ impl Segments {
                 }
             }
         }
-        let (mut all, mut starts) = (Vec::new(), vec![0]);
+        let (mut all, mut starts, mut longest) = (Vec::new(), vec![0], 0);
         for (row, mut cuts) in cuts.into_iter().enumerate() {
             cuts.sort_unstable();
             let mut x1 = 0;
@@ -44,11 +46,12 @@ impl Segments {
                 if x2 - x1 >= narrowest {
                     all.push(Segment { y: row as i64 * stack.row_height, x1, x2 });
                 }
+                longest = longest.max(x2 - x1);
                 x1 = x1.max(resume);
             }
             starts.push(all.len());
         }
-        Self { all, starts, row_height: stack.row_height }
+        Self { all, starts, row_height: stack.row_height, longest }
     }
 
     pub(crate) fn rows(&self) -> usize {

@@ -89,7 +89,12 @@ fn pour(task: &Task, order: &[usize], mut cut: Cut, scatter: bool, dice: &mut Di
 }
 
 /// The lane with room for `aim` whose distance, plus the toll of its die, is least.
-fn cheapest_lane(segments: &Segments, spaces: &[Space], aim: Rect, tolls: [f64; 2]) -> Option<usize> {
+fn cheapest_lane(
+    segments: &Segments,
+    spaces: &[Space],
+    aim: Rect,
+    tolls: [f64; 2],
+) -> Option<usize> {
     let (mut least, mut best) = (f64::INFINITY, None);
     for (row, rise) in rows_by_distance(segments, aim.y1) {
         if rise as f64 >= least {
@@ -114,8 +119,12 @@ fn cheapest_lane(segments: &Segments, spaces: &[Space], aim: Rect, tolls: [f64; 
 /// Repacks lanes until the `homeless` cells fit too.
 fn squeeze(task: &Task, berths: &[Berth], homeless: &[usize]) -> Option<Vec<Berth>> {
     let lanes: Vec<_> = task.segments.twice().collect();
-    let mut rows =
-        Rows::new(lanes.iter().map(|it| nudge_abacus::Segment { y: it.y, x1: it.x1, x2: it.x2, pitch: 1 }));
+    let mut rows = Rows::new(lanes.iter().map(|it| nudge_abacus::Segment {
+        y: it.y,
+        x1: it.x1,
+        x2: it.x2,
+        pitch: 1,
+    }));
     let width = |cell: usize| task.cells[cell].size().width;
     let mut aims: Vec<Point> = task.cells.iter().map(|cell| cell.corner()).collect();
     let mut berths = berths.to_vec();
@@ -127,8 +136,11 @@ fn squeeze(task: &Task, berths: &[Berth], homeless: &[usize]) -> Option<Vec<Bert
         rows.accept(cell as u32, offer);
     }
     let homeless: Vec<u32> = homeless.iter().map(|&cell| cell as u32).collect();
-    let left_over =
-        rows.squeeze_in(&homeless, |cell| aims[cell as usize], |cell, _| Some(width(cell as usize)));
+    let left_over = rows.squeeze_in(
+        &homeless,
+        |cell| aims[cell as usize],
+        |cell, _| Some(width(cell as usize)),
+    );
     let berths_in = |lane| {
         let cells = rows.cells(lane).map(|(cell, x)| (cell as usize, x));
         cells.map(move |(cell, x)| Berth { cell, lane, centre: x + width(cell) / 2 })
@@ -190,9 +202,10 @@ impl Space {
                 let (start, end) = self.gaps[index];
                 (centre - end.min(x1), end.min(x1) - start)
             });
-            let rightward = self.gaps.get(right).map_or(none, |&(start, end)| {
-                (start.max(x2) - centre, end - start.max(x2))
-            });
+            let rightward = self
+                .gaps
+                .get(right)
+                .map_or(none, |&(start, end)| (start.max(x2) - centre, end - start.max(x2)));
             let (near, far) = (leftward.min(rightward), leftward.max(rightward));
             let lead = (far.0 - near.0).min(wanted);
             let length = near.1.min(lead + (wanted - lead + 1) / 2);

@@ -55,7 +55,8 @@ impl Task {
 
     /// The error for cells that pass every count but were not packed.
     pub(crate) fn too_tight(&self, stack: &Stack) -> SolveError {
-        let (need, room) = (total_width(stack), self.segments.twice().map(|it| it.width()).sum::<i64>());
+        let (need, room) =
+            (total_width(stack), self.segments.twice().map(|it| it.width()).sum::<i64>());
         SolveError::Infeasible(format!(
             "found no way to pack the cells: they need {need} of the {room} units of free row on \
              the two dies, which come in {} stretches",
@@ -69,14 +70,18 @@ fn total_width(stack: &Stack) -> i64 {
 }
 
 fn check_room(stack: &Stack, segments: &Segments) -> Result<(), String> {
-    let longest = segments.all.iter().map(|it| it.width()).max().unwrap_or(0);
+    let longest = segments.longest;
     if let Some(cell) = stack.cells.iter().find(|cell| cell.size.width > longest) {
         let (name, width) = (&cell.name, cell.size.width);
-        return Err(format!("{name} is {width} wide, but the longest free stretch of row is {longest}"));
+        return Err(format!(
+            "{name} is {width} wide, but the longest free stretch of row is {longest}"
+        ));
     }
     let (need, room) = (total_width(stack), segments.twice().map(|it| it.width()).sum::<i64>());
     if need > room {
-        return Err(format!("the cells need {need} units of row, but the two dies have {room} free"));
+        return Err(format!(
+            "the cells need {need} units of row, but the two dies have {room} free"
+        ));
     }
     Ok(())
 }

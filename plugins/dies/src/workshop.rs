@@ -33,7 +33,9 @@ impl<'a> Workshop<'a> {
         work: impl Fn(Job) -> Done + Send + Sync,
     ) -> Vec<Done> {
         match &self.pool {
-            Some(pool) if jobs.len() > 1 => pool.install(|| jobs.into_par_iter().with_max_len(1).map(work).collect()),
+            Some(pool) if jobs.len() > 1 => {
+                pool.install(|| jobs.into_par_iter().with_max_len(1).map(work).collect())
+            }
             _ => jobs.into_iter().map(work).collect(),
         }
     }

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use nudge_dies::Dies;
 use nudge_model::dies::{Item, MAX_LENGTH, Placement, Score, Stack};
-use nudge_model::{Effort, Options, Point, Problem, Progress, Rect, Size, SolveError, Solver, Unwatched};
+use nudge_model::{
+    Effort, Options, Point, Problem, Progress, Rect, Size, SolveError, Solver, Unwatched,
+};
 use nudge_testcases::dies::{Recipe, tiny};
 
 fn solve(stack: &Stack, effort: Effort) -> Result<Score, SolveError> {
@@ -14,7 +16,11 @@ fn solve(stack: &Stack, effort: Effort) -> Result<Score, SolveError> {
 }
 
 fn item(x: i64, y: i64, width: i64, height: i64) -> Item {
-    Item { name: format!("at{x}_{y}").into(), position: Point::new(x, y), size: Size::new(width, height) }
+    Item {
+        name: format!("at{x}_{y}").into(),
+        position: Point::new(x, y),
+        size: Size::new(width, height),
+    }
 }
 
 fn stack(width: i64, rows: i64, terminals: &[Item], cells: &[Item]) -> Stack {
@@ -46,7 +52,8 @@ fn optimum(stack: &Stack) -> Option<(i128, i64)> {
         let (mut offset, mut overlap) = (0, 0);
         for die in [0, 1] {
             let numbered = stack.cells.iter().zip(0..);
-            let cells: Vec<&Item> = numbered.filter(|(_, bit)| mask >> bit & 1 == die).map(|it| it.0).collect();
+            let cells: Vec<&Item> =
+                numbered.filter(|(_, bit)| mask >> bit & 1 == die).map(|it| it.0).collect();
             let mut taken = stack.terminals.iter().map(Item::rect).collect();
             offset += least_offset(stack, &cells, &mut taken, i64::MAX)?;
             let pairs = (0..cells.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
@@ -144,7 +151,8 @@ fn short_cells_pass_under_a_terminal() {
 fn the_largest_coordinates_do_not_overflow() {
     const MAX: i64 = MAX_LENGTH;
     let corners = [(-MAX, -MAX), (MAX, MAX), (MAX, -MAX), (0, 0), (1, 1)];
-    let cells = corners.iter().flat_map(|&(x, y)| [1, MAX / 3, MAX].map(|it| item(x, y, it, MAX / 5)));
+    let cells =
+        corners.iter().flat_map(|&(x, y)| [1, MAX / 3, MAX].map(|it| item(x, y, it, MAX / 5)));
     let design = Stack {
         die: Size::new(MAX, MAX),
         row_height: MAX / 5,
@@ -177,7 +185,11 @@ fn a_solve_that_is_cut_short_is_still_legal() {
     let stack = Recipe::default().build();
     let best = Options { effort: Effort::Best, threads: 1, ..Options::default() };
     let cost = |placement: Result<Placement, _>| stack.check(&placement.unwrap()).unwrap().cost;
-    let unrefined = cost(Dies::solve(&stack, &Options { time_limit: Some(Duration::ZERO), ..best }, &Unwatched));
+    let unrefined = cost(Dies::solve(
+        &stack,
+        &Options { time_limit: Some(Duration::ZERO), ..best },
+        &Unwatched,
+    ));
 
     let watcher = Watcher { reports: Mutex::default(), patience: 20 };
     assert!(cost(Dies::solve(&stack, &best, &watcher)) < unrefined);

@@ -31,7 +31,8 @@ impl Recipe {
     /// Cells at random places on a die that is about square.
     pub fn build(self) -> Stack {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let widths: Vec<i64> = (0..self.cells).map(|_| WIDTHS[rng.random_range(0..WIDTHS.len())]).collect();
+        let widths: Vec<i64> =
+            (0..self.cells).map(|_| WIDTHS[rng.random_range(0..WIDTHS.len())]).collect();
         let length = (widths.iter().sum::<i64>() as f64 / (2.0 * self.utilization)) as i64;
         let rows = (length / ROW_HEIGHT).isqrt().max(1);
         let die = Size::new((length / rows + 1).max(WIDTHS[WIDTHS.len() - 1]), rows * ROW_HEIGHT);
@@ -43,7 +44,9 @@ impl Recipe {
         };
         let terminals = (0..self.terminals).map(&mut terminal).collect();
         let mut cells: Vec<Item> = (widths.into_iter().enumerate())
-            .map(|(number, width)| anywhere(format!("C{number}"), Size::new(width, ROW_HEIGHT), die, &mut rng))
+            .map(|(number, width)| {
+                anywhere(format!("C{number}"), Size::new(width, ROW_HEIGHT), die, &mut rng)
+            })
             .collect();
         for cell in cells.iter_mut().take(self.piled) {
             cell.position = Point::new(die.width / 2, die.height / 2);
@@ -60,7 +63,8 @@ pub fn tiny(cells: usize, seed: u64) -> Stack {
     let die = Size::new(rng.random_range(7..=10), rows * row_height);
     let mut items = |prefix: &str, count, widest, heights: [i64; 2]| -> Vec<Item> {
         let item = |number| {
-            let size = Size::new(rng.random_range(1..=widest), rng.random_range(heights[0]..=heights[1]));
+            let size =
+                Size::new(rng.random_range(1..=widest), rng.random_range(heights[0]..=heights[1]));
             anywhere(format!("{prefix}{number}"), size, die, &mut rng)
         };
         (0..count).map(item).collect()
@@ -70,6 +74,7 @@ pub fn tiny(cells: usize, seed: u64) -> Stack {
 }
 
 fn anywhere(name: String, size: Size, die: Size, rng: &mut Xoshiro256PlusPlus) -> Item {
-    let [x, y] = [die.width - size.width, die.height - size.height].map(|room| rng.random_range(0..=room.max(0)));
+    let [x, y] = [die.width - size.width, die.height - size.height]
+        .map(|room| rng.random_range(0..=room.max(0)));
     Item { name: name.into(), position: Point::new(x, y), size }
 }

@@ -34,11 +34,13 @@ struct Chain {
 impl Band<'_> {
     pub(super) fn try_chain(&mut self, first: Seat, vacancy: f64) -> bool {
         let allowance = self.allowance();
-        let mut chain = Chain { change: Figures { offset: vacancy, overlap: 0.0 }, ..Chain::default() };
+        let mut chain =
+            Chain { change: Figures { offset: vacancy, overlap: 0.0 }, ..Chain::default() };
         let mut from = first;
         while chain.length + 1 < MAX_LINKS {
             let Some(aim) = self.aim(from) else { break };
-            if aim.lane == first.lane || chain.links().iter().any(|link| link.seat.lane == aim.lane) {
+            if aim.lane == first.lane || chain.links().iter().any(|link| link.seat.lane == aim.lane)
+            {
                 break;
             }
             let slot = self.slot(from);

@@ -26,7 +26,8 @@ impl Band<'_> {
     pub(super) fn try_reorder(&mut self, Seat { lane, index }: Seat) -> bool {
         let steps = 1 + (self.dice.exponential() as usize).min(MAX_RUN - 2);
         let rightward = self.dice.below(2) == 0;
-        let span = if rightward { index..index + steps + 1 } else { index.wrapping_sub(steps)..index + 1 };
+        let span =
+            if rightward { index..index + steps + 1 } else { index.wrapping_sub(steps)..index + 1 };
         let Some(old) = self.lanes[lane].slots().get(span.clone()) else { return false };
         let mut new = [Slot::default(); MAX_RUN];
         let new = &mut new[..old.len()];
@@ -51,7 +52,10 @@ impl Band<'_> {
         let mut moved = [Slot::default(); 2 * MAX_RUN];
         let moved = &mut moved[..a.slots.len() + b.slots.len()];
         let slots_of = |run: &Run| &self.lanes[run.lane].slots()[run.slots.clone()];
-        moved.iter_mut().zip(slots_of(&a).iter().chain(slots_of(&b))).for_each(|(to, from)| *to = *from);
+        moved
+            .iter_mut()
+            .zip(slots_of(&a).iter().chain(slots_of(&b)))
+            .for_each(|(to, from)| *to = *from);
         let (from_a, from_b) = moved.split_at(a.slots.len());
         let growth = width_of(from_b) - width_of(from_a);
         if growth > self.lanes[a.lane].room() || -growth > self.lanes[b.lane].room() {
@@ -59,7 +63,8 @@ impl Band<'_> {
         }
 
         let (y_a, y_b) = (self.lanes[a.lane].y(), self.lanes[b.lane].y());
-        let climb = |slots: &[Slot]| slots.iter().map(|it| it.rise(y_b) - it.rise(y_a)).sum::<i64>();
+        let climb =
+            |slots: &[Slot]| slots.iter().map(|it| it.rise(y_b) - it.rise(y_a)).sum::<i64>();
         let mut change = Figures { offset: (climb(from_a) - climb(from_b)) as f64, overlap: 0.0 };
         let mut flipped = [0; 2 * MAX_RUN];
         let flipped = &mut flipped[..moved.len() * ((a.lane ^ b.lane) % 2)];
