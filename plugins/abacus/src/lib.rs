@@ -1,5 +1,18 @@
-//! Whole-design legalization: Abacus, then local refinement.
+//! Whole-design legalization for the least total Manhattan displacement.
+//!
+//! [`Abacus`] works in stages, of which fast effort is the first alone:
+//!
+//! 1. `settle` makes the design legal with the Abacus pass;
+//! 2. `negotiate` lets cells bid for sites until few overlap, and `settle` removes the rest;
+//! 3. `anneal` exchanges short runs of cells between rows.
+//!
+//! [`Run`] and [`Rows`], the machinery for cells in rows, know nothing of designs and serve other
+//! solvers too.
 
+mod anneal;
+mod crew;
+mod negotiate;
+mod refine;
 mod refusal;
 mod rows;
 mod run;
@@ -8,15 +21,19 @@ mod space;
 mod task;
 mod track;
 
-use nudge_model::legalize::Placement;
-use nudge_model::{Design, Floor, Options, Point, Problem, Progress, SolveError, Solver, Status};
-pub use rows::{Offer, Rows, Segment};
-pub use run::{Run, Wish};
+use std::time::Instant;
 
-use crate::settle::settle;
+use nudge_model::legalize::Placement;
+use nudge_model::{Design, Effort, Floor, Options, Problem, Progress, SolveError, Solver, Status};
+
+use crate::crew::Crew;
+use crate::refine::refine;
+pub use crate::rows::{Offer, Rows, Segment};
+pub use crate::run::{Run, Wish};
+use crate::settle::{Aim, settle};
 use crate::task::Task;
 
-/// The legalizer.
+/// The legalizer. A legal design comes back as it is.
 #[derive(Clone, Copy, Debug)]
 pub struct Abacus;
 
@@ -24,7 +41,12 @@ impl Solver for Abacus {
     type Problem = Design;
     const NAME: &'static str = "abacus";
 
-    fn solve(design: &Design, _: &Options, _: &dyn Progress) -> Result<Placement, SolveError> {
+    fn solve(
+        design: &Design,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Placement, SolveError> {
+        let start = Instant::now();
         let floor = Floor::new(design).map_err(|illegal| SolveError::Invalid(illegal.0))?;
         let mut placement: Placement = design.cells.iter().map(|cell| cell.position).collect();
         let task = Task::new(design, &floor);
@@ -34,11 +56,17 @@ impl Solver for Abacus {
         }
         refusal::rule_out(design, &task)?;
 
-        let homes: Vec<Point> = task.cells.iter().map(|cell| cell.home).collect();
-        let layout = settle(&task, &homes, task.limit())
-            .map_err(|cell| refusal::no_room(design, &task, cell))?;
-        let positions = layout.positions;
-        if task.figures(&positions).largest > task.limit() {
+        let plain = settle(&task, &Aim::home(&task));
+        let plain = plain.map_err(|cell| refusal::no_room(design, &task, cell))?;
+        let figures = task.figures(&plain.positions);
+        progress.report(0.0, Some(design.scale.to_file(figures.total)));
+        let positions = if options.effort == Effort::Fast && figures.largest <= task.limit() {
+            plain.positions
+        } else {
+            refine(&task, plain, options.effort, &mut Crew::new(options, progress, start))
+        };
+        let figures = task.figures(&positions);
+        if figures.largest > task.limit() {
             return Err(refusal::too_far(design, &task, &positions));
         }
 
@@ -49,10 +77,11 @@ impl Solver for Abacus {
         // Nothing above tries to fill a one-site gap that a locked cell leaves.
         if design.rules.no_one_site_gaps && design.cells.iter().any(|c| c.status == Status::Locked)
         {
-            design.check(&placement).map_err(|illegal| {
-                SolveError::Infeasible(format!("{illegal}, beside a locked cell"))
-            })?;
+            design
+                .check(&placement)
+                .map_err(|illegal| SolveError::Infeasible(format!("{illegal}, and is locked")))?;
         }
+        progress.report(1.0, Some(design.scale.to_file(figures.total)));
         Ok(placement)
     }
 }

@@ -12,6 +12,22 @@ use crate::{Rows, Wish};
 /// How often the cells that found no room are pinned with the tall ones for another try.
 const RETRIES: usize = 3;
 
+/// Where each cell of the task should go.
+pub(crate) struct Aim {
+    pub(crate) targets: Vec<Point>,
+    /// The cells that are pinned before all others.
+    pub(crate) urgent: Vec<bool>,
+    /// The distance from home that cells keep within, where that comes easily.
+    pub(crate) limit: i64,
+}
+
+impl Aim {
+    pub(crate) fn home(task: &Task) -> Self {
+        let targets = task.cells.iter().map(|cell| cell.home).collect();
+        Self { targets, urgent: vec![false; task.cells.len()], limit: task.limit() }
+    }
+}
+
 /// A legal placement.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -31,14 +47,14 @@ enum Packing {
     Corner,
 }
 
-/// Places each cell near its target, and within `limit` of it where that comes easily. The error
-/// is a cell for which no room was found.
-pub(crate) fn settle(task: &Task, targets: &[Point], limit: i64) -> Result<Layout, u32> {
+/// The error is a cell for which no room was found.
+pub(crate) fn settle(task: &Task, aim: &Aim) -> Result<Layout, u32> {
     let mut stuck = 0;
     for packing in [Packing::Loose, Packing::Left, Packing::Corner] {
-        let mut pinned: Vec<bool> = task.cells.iter().map(|cell| cell.tall).collect();
+        let mut pinned: Vec<bool> =
+            task.cells.iter().zip(&aim.urgent).map(|(cell, &urgent)| cell.tall || urgent).collect();
         for _ in 0..=RETRIES {
-            let left_over = match attempt(task, targets, limit, &pinned, packing) {
+            let left_over = match attempt(task, aim, &pinned, packing) {
                 Ok(layout) => return Ok(layout),
                 Err(left_over) => left_over,
             };
@@ -54,17 +70,11 @@ pub(crate) fn settle(task: &Task, targets: &[Point], limit: i64) -> Result<Layou
     Err(stuck)
 }
 
-fn attempt(
-    task: &Task,
-    targets: &[Point],
-    limit: i64,
-    pinned: &[bool],
-    packing: Packing,
-) -> Result<Layout, Vec<u32>> {
-    let mut positions = targets.to_vec();
+fn attempt(task: &Task, aim: &Aim, pinned: &[bool], packing: Packing) -> Result<Layout, Vec<u32>> {
+    let mut positions = aim.targets.clone();
     let (first, rest) = (0..task.cells.len() as u32).partition(|&cell| pinned[cell as usize]);
-    let tracks = pin(task, first, packing, &mut positions).map_err(|cell| vec![cell])?;
-    let rows = fill(task, rest, targets, limit, &tracks)?;
+    let tracks = pin(task, aim, first, packing, &mut positions).map_err(|cell| vec![cell])?;
+    let rows = fill(task, aim, rest, &tracks)?;
 
     let (mut members, mut left_over) = (Vec::with_capacity(tracks.len()), Vec::new());
     for (index, track) in tracks.iter().enumerate() {
@@ -74,7 +84,7 @@ fn attempt(
                 let cell = cells[place] as usize;
                 let shape = task.cells[cell].shape;
                 let stride = track.stride(shape).unwrap_or_default();
-                (Wish::new(targets[cell].x, stride), shape.size.width)
+                (Wish::new(aim.targets[cell].x, stride), shape.size.width)
             };
             if !close_one_site_gaps(track.segment, track.edges, describe, &mut xs) {
                 left_over.push(cells[0]);
@@ -91,6 +101,7 @@ fn attempt(
 /// Moves `cells` to free spots, and returns the tracks that they leave.
 fn pin(
     task: &Task,
+    aim: &Aim,
     mut cells: Vec<u32>,
     packing: Packing,
     positions: &mut [Point],
@@ -98,7 +109,7 @@ fn pin(
     let mut space = task.space.clone();
     cells.sort_by_cached_key(|&cell| {
         let size = task.cells[cell as usize].shape.size;
-        (Reverse((size.height, size.width)), positions[cell as usize])
+        (Reverse((aim.urgent[cell as usize], size.height, size.width)), positions[cell as usize])
     });
     for cell in cells {
         let (shape, position) = (task.cells[cell as usize].shape, &mut positions[cell as usize]);
@@ -113,18 +124,12 @@ fn pin(
     Ok(Track::all(&space))
 }
 
-fn fill(
-    task: &Task,
-    mut cells: Vec<u32>,
-    targets: &[Point],
-    limit: i64,
-    tracks: &[Track],
-) -> Result<Rows, Vec<u32>> {
+fn fill(task: &Task, aim: &Aim, mut cells: Vec<u32>, tracks: &[Track]) -> Result<Rows, Vec<u32>> {
     let mut rows = Rows::new(tracks.iter().map(|track| track.segment));
     if task.space.rules.no_one_site_gaps && task.space.rules.padding == 0 {
         rows.forbid_lone_sites();
     }
-    let target = |cell: u32| targets[cell as usize];
+    let target = |cell: u32| aim.targets[cell as usize];
     let shape = |cell: u32| task.cells[cell as usize].shape;
     let stride = |cell: u32, track: usize| tracks[track].stride(shape(cell));
 
@@ -132,15 +137,14 @@ fn fill(
     cells.sort_by_cached_key(|&cell| 2 * target(cell).x + shape(cell).size.width);
     let mut left_over = Vec::new();
     for cell in cells {
-        let Point { x, y } = target(cell);
+        let (mover, x) = (&task.cells[cell as usize], target(cell).x);
         let offer_within = |reach: i64| {
             rows.cheapest(target(cell), Wish::ANYWHERE, |track| {
-                let reach = reach - (tracks[track].segment.y - y).abs();
+                let reach = reach - mover.home.distance(Point::new(x, tracks[track].segment.y));
                 Some(Wish { x, width: stride(cell, track)?, reach })
             })
         };
-        let reach = task.cells[cell as usize].reach(limit);
-        match offer_within(reach).or_else(|| offer_within(Wish::ANYWHERE)) {
+        match offer_within(mover.reach(aim.limit)).or_else(|| offer_within(Wish::ANYWHERE)) {
             Some(offer) => rows.accept(cell, offer),
             None => left_over.push(cell),
         }

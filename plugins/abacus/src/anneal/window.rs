@@ -1,0 +1,125 @@
+//! One track's side of an exchange: some cells give way to others, and their neighbours are placed
+//! again exactly. Asking the cost and making the change are separate steps.
+
+use std::ops::Range;
+
+use super::Item;
+use crate::space::Edges;
+use crate::task::Task;
+use crate::track::{Track, close_one_site_gaps};
+use crate::{Run, Segment, Wish};
+
+/// The most neighbours on each side that may shift.
+const NEIGHBOURS: usize = 8;
+
+/// A planned change to a part of a track, and the memory for planning it.
+#[derive(Default)]
+pub(super) struct Window {
+    /// The track's items that `items` replaces.
+    replaced: Range<usize>,
+    items: Vec<Item>,
+    xs: Vec<i64>,
+    run: Run,
+}
+
+impl Window {
+    /// Plans for `coming` to stand in place of `leaving`, if there is room nearby.
+    pub(super) fn open(
+        &mut self,
+        task: &Task,
+        track: &Track,
+        run: &[Item],
+        leaving: Range<usize>,
+        coming: impl IntoIterator<Item = Item>,
+    ) -> bool {
+        self.items.clear();
+        let mut width = 0;
+        for item in coming {
+            let Some(stride) = track.stride(task.cells[item.cell as usize].shape) else {
+                return false;
+            };
+            self.items.push(Item { stride, ..item });
+            width += stride;
+        }
+
+        // Go outward until the gaps could take all the growth. Cells that touch may also follow
+        // into space that is freed, so at least those are taken.
+        let growth = (width - room_at(track, run, leaving.clone())).max(0);
+        let (mut start, mut on_left) = (leaving.start, 0);
+        while start > leaving.start.saturating_sub(NEIGHBOURS) && on_left <= growth {
+            start -= 1;
+            on_left += room_at(track, run, start..start);
+        }
+        let (mut end, mut on_right) = (leaving.end, 0);
+        while end < run.len().min(leaving.end + NEIGHBOURS) && on_right <= growth {
+            end += 1;
+            on_right += room_at(track, run, end..end);
+        }
+        if on_left + on_right < growth {
+            return false;
+        }
+        let count = self.items.len();
+        self.items.extend_from_slice(&run[start..leaving.start]);
+        self.items.rotate_left(count);
+        self.items.extend_from_slice(&run[leaving.end..end]);
+        self.replaced = start..end;
+        true
+    }
+
+    /// Places the window's cells, and returns what that adds to the track's cost.
+    pub(super) fn solve(&mut self, task: &Task, track: &Track, run: &[Item]) -> Option<i64> {
+        let Segment { y, pitch, .. } = track.segment;
+        let (x1, x2) = bounds(track, run, self.replaced.clone());
+        let wish = |item: &Item| {
+            // A cell that is out of reach already has only its cost to hold it.
+            let reach = item.reach - (item.home.y - y).abs();
+            let held = (item.x - item.home.x).abs() <= reach;
+            Wish {
+                x: item.home.x,
+                width: item.stride,
+                reach: if held { reach } else { Wish::ANYWHERE },
+            }
+        };
+        self.run.reset(x1, x2, pitch);
+        if !self.items.iter().all(|item| self.run.push(wish(item))) {
+            return None;
+        }
+        self.run.positions(&mut self.xs);
+
+        if task.space.rules.no_one_site_gaps {
+            let width = |item: &Item| task.cells[item.cell as usize].shape.size.width;
+            let edges = Edges {
+                left: run[..self.replaced.start]
+                    .last()
+                    .map_or(track.edges.left, |i| i.x + width(i)),
+                right: run.get(self.replaced.end).map_or(track.edges.right, |item| item.x),
+            };
+            let cell = |index: usize| (wish(&self.items[index]), width(&self.items[index]));
+            if !close_one_site_gaps(Segment { y, x1, x2, pitch }, edges, cell, &mut self.xs) {
+                return None;
+            }
+        }
+        let before = run[self.replaced.clone()].iter().map(|item| item.cost(item.x, y));
+        let after = self.items.iter().zip(&self.xs).map(|(item, &x)| item.cost(x, y));
+        Some(after.fold(0, i64::saturating_add) - before.fold(0, i64::saturating_add))
+    }
+
+    /// Makes the change that was last solved.
+    pub(super) fn commit(&self, run: &mut Vec<Item>) {
+        let items = self.items.iter().zip(&self.xs).map(|(&item, &x)| Item { x, ..item });
+        run.splice(self.replaced.clone(), items);
+    }
+}
+
+/// The part of the track that the items outside `range` leave to those in it.
+#[inline]
+pub(super) fn bounds(track: &Track, run: &[Item], range: Range<usize>) -> (i64, i64) {
+    let left = run[..range.start].last().map_or(track.segment.x1, Item::end);
+    (left, run.get(range.end).map_or(track.segment.x2, |item| item.x))
+}
+
+#[inline]
+fn room_at(track: &Track, run: &[Item], range: Range<usize>) -> i64 {
+    let (left, right) = bounds(track, run, range);
+    right - left
+}

@@ -1,0 +1,70 @@
+//! Everything after plain Abacus: negotiate, settle again, anneal. The result moves no cell further
+//! than Abacus moved any, and is never worse in total.
+
+use nudge_model::{Effort, Point};
+
+use crate::anneal::anneal;
+use crate::crew::Crew;
+use crate::negotiate::negotiate;
+use crate::settle::{Aim, Layout, settle};
+use crate::task::Task;
+
+/// How often cells that ended too far away are given first choice for another try.
+const RESCUES: usize = 4;
+/// The sweeps of annealing, at default effort and at best.
+const FEW_SWEEPS: usize = 4;
+const MANY_SWEEPS: usize = 30;
+
+/// Legal positions that are at least as good as `plain`. If that breaks the design's limit on
+/// displacement, they keep the limit or come as near as could be found.
+pub(crate) fn refine(task: &Task, plain: Layout, effort: Effort, crew: &mut Crew) -> Vec<Point> {
+    let sweeps = if effort == Effort::Best { MANY_SWEEPS } else { FEW_SWEEPS };
+    let limit = task.figures(&plain.positions).largest.min(task.limit());
+    let rank = |positions: &[Point]| {
+        let figures = task.figures(positions);
+        (figures.largest.max(limit), figures.total)
+    };
+    let mut best = plain.positions.clone();
+    let mut offer = |positions: Vec<Point>| {
+        let better = rank(&positions) <= rank(&best);
+        if better {
+            best = positions;
+        }
+        better
+    };
+
+    let targets = negotiate(task, &plain.positions, limit, effort, 0.0..0.8, crew);
+    let mut aim = Aim { targets, urgent: vec![false; task.cells.len()], limit };
+    let mut improved = false;
+    for rescue in 0..=RESCUES {
+        let Some(Ok(layout)) = (!crew.cancelled()).then(|| settle(task, &aim)) else { break };
+        let (sweeps, span) = match rescue {
+            0 => (sweeps, 0.8..0.9),
+            _ => (FEW_SWEEPS, 0.9..0.95),
+        };
+        aim.targets = anneal(task, layout, limit, sweeps, span, crew);
+        improved |= offer(aim.targets.clone());
+        if !recall_strays(task, &mut aim, &plain.positions) {
+            break;
+        }
+    }
+
+    // Bidding is slow to undo a pile, for one, which Abacus does well.
+    if !improved && !crew.cancelled() {
+        offer(anneal(task, plain, limit, sweeps, 0.9..0.95, crew));
+    }
+    best
+}
+
+/// Aims each cell that is past the limit at a place within it. Returns whether there was any.
+fn recall_strays(task: &Task, aim: &mut Aim, plain: &[Point]) -> bool {
+    let mut any = false;
+    for (index, cell) in task.cells.iter().enumerate() {
+        let strays = |at: Point| cell.home.distance(at) > cell.reach(aim.limit);
+        if strays(aim.targets[index]) {
+            aim.targets[index] = if strays(plain[index]) { cell.home } else { plain[index] };
+            (aim.urgent[index], any) = (true, true);
+        }
+    }
+    any
+}
