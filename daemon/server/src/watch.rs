@@ -14,6 +14,7 @@ use std::time::Duration;
 use crossbeam_channel::{Sender, bounded};
 use notify::{Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 use nudge_formats::ReadError;
+use nudge_formats::rpc::OpLine;
 use nudge_model::{Limits, Scale};
 use serde_json::{Value, json};
 
@@ -76,6 +77,16 @@ pub(crate) fn start(
         }
     };
     thread::Builder::new().spawn(run).map(drop)
+}
+
+/// Blind to spacing and comments. Journals hold these, so it must not change.
+pub(crate) fn hash(line: &OpLine) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    for word in line.words() {
+        hasher.update(word.as_bytes());
+        hasher.update(b" ");
+    }
+    hasher.finalize()
 }
 
 /// Sends a hint whenever `file` may have changed, for as long as the watcher is kept.

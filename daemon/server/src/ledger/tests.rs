@@ -1,1 +1,257 @@
-//! x
+//! Undo against remembered states, and start-up on sound, torn, damaged and old state folders.
+
+use std::fs;
+use std::path::Path;
+
+use nudge_formats::{Text, lg};
+use nudge_model::{Design, Effort, Form, Limits, NewCell, Op, Point, Size, Status};
+use nudge_testcases::eco::Recipe;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use tempfile::TempDir;
+
+use super::*;
+use crate::{Config, Durability, Error, Start};
+
+const UNIT: i64 = Scale::MILLIONTHS.factor();
+const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testcases/state_v1");
+
+struct Bench {
+    folder: TempDir,
+    design: Design,
+}
+
+impl Bench {
+    fn generated() -> Self {
+        let (design, _) = Recipe { rows: 12, ops: 0, ..Recipe::default() }.generate();
+        Self { folder: tempfile::tempdir().unwrap(), design }
+    }
+
+    fn open(&self, start: Start) -> Result<Ledger, Error> {
+        let result = Some(self.folder.path().join("result"));
+        let config = Config { start, result, durability: Durability::Never, ..Config::default() };
+        Ledger::open(self.folder.path(), self.design.clone(), &config)
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.folder.path().join(name)).unwrap()
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) {
+        fs::write(self.folder.path().join(name), bytes).unwrap();
+    }
+
+    /// Makes `count` commits, with a snapshot after that many. Gives the state and the journal's
+    /// length at each `seq`.
+    fn fill(&self, count: u64, snapshot_at: Option<u64>) -> Vec<(Snapshot, usize)> {
+        let (mut ledger, mut random) = (self.open(Start::Fresh).unwrap(), Random::seed_from_u64(1));
+        let state = |ledger: &Ledger| (ledger.layout.snapshot(), ledger.journal.end() as usize);
+        let mut states = vec![state(&ledger)];
+        while ledger.seq() < count {
+            commit_random_op(&mut ledger, &mut random);
+            states.push(state(&ledger));
+            if snapshot_at == Some(ledger.seq()) {
+                ledger.snapshot();
+            }
+        }
+        ledger.close().unwrap();
+        states
+    }
+}
+
+/// New cells take their names from a small pool, so that names and serials come back.
+fn random_op(layout: &Layout, random: &mut Random) -> Op {
+    let cells = layout.design().cells.into_iter().filter(|cell| cell.status.follows_rules());
+    let names: Vec<Name> = cells.map(|cell| cell.name).collect();
+    let [name, other] = [(); 2].map(|()| names.choose(random).unwrap().clone());
+    let to = Point::new(random.random_range(0..480) * UNIT, random.random_range(0..480) * UNIT);
+    let size =
+        Size::new(random.random_range(20..120) * UNIT, random.random_range(1..3) * 40 * UNIT);
+    let cell = NewCell::sized(format!("new{}", random.random_range(0..12)), to, size);
+    match random.random_range(0..9) {
+        0 => Op::Bank { remove: vec![name, other], cell, disconnect: Vec::new() },
+        1 => Op::Debank { remove: cell.name.clone(), cells: vec![cell], disconnect: Vec::new() },
+        2 => Op::Remove { names: vec![cell.name], disconnect: Vec::new() },
+        3 => Op::Insert { cell },
+        4 => Op::Move { name, to },
+        5 => Op::Resize { name, form: Form::Size(size) },
+        6 => Op::Lock { names: vec![name] },
+        7 => Op::Unlock { names: vec![name, other] },
+        _ => Op::Transaction { ops: vec![Op::Insert { cell }, Op::Move { name, to }] },
+    }
+}
+
+fn commit_random_op(ledger: &mut Ledger, random: &mut Random) -> ChangeSet {
+    loop {
+        let op = random_op(&ledger.layout, random);
+        if let Ok(change) = ledger.layout.plan(&op, Limits::default(), Effort::Fast) {
+            return ledger.commit(ledger.draft_op(change)).unwrap();
+        }
+    }
+}
+
+#[test]
+fn any_undo_gives_back_the_exact_earlier_state_across_restarts() {
+    let (bench, mut random) = (Bench::generated(), Random::seed_from_u64(7));
+    let mut ledger = bench.open(Start::Resume).unwrap();
+    // The layout and the result file at each depth.
+    let mut stack = vec![(ledger.layout.snapshot(), Vec::new())];
+    for step in 1..=600 {
+        if step == 600 || random.random_range(0..12) == 0 && ledger.depth() > 0 {
+            let most = ledger.depth();
+            let count = if step == 600 { most } else { random.random_range(1..=most.min(15)) };
+            ledger.commit(ledger.draft_undo(count).unwrap()).unwrap();
+            stack.truncate(stack.len() - count as usize);
+        } else {
+            let entry =
+                result_entry(&commit_random_op(&mut ledger, &mut random), Scale::MILLIONTHS);
+            stack
+                .push((ledger.layout.snapshot(), [&stack[stack.len() - 1].1, &entry[..]].concat()));
+        }
+        if step % 170 == 0 {
+            ledger.snapshot();
+        }
+        if step % 50 == 0 {
+            ledger.close().unwrap();
+            let result = bench.read("result");
+            let spoilt =
+                [&result[..result.len() / 2], b"not a result", &[&result, &b"1 2\n"[..]].concat()]
+                    .map(<[u8]>::to_vec);
+            bench.write("result", &spoilt[step as usize / 50 % 3]);
+            ledger = bench.open(Start::Resume).unwrap();
+        }
+        ledger.settle().unwrap();
+        ledger.layout.check().unwrap();
+        assert_eq!(ledger.seq(), step);
+        assert!(
+            (ledger.layout.snapshot(), bench.read("result")) == stack[stack.len() - 1],
+            "step {step}"
+        );
+    }
+    assert_eq!(ledger.layout.design(), bench.design);
+}
+
+#[test]
+fn a_journal_cut_at_any_byte_of_its_last_record_loses_only_that() {
+    let bench = Bench::generated();
+    let (states, journal) = (bench.fill(4, None), bench.read("journal"));
+    let (before, start) = &states[3];
+    for length in *start..journal.len() {
+        bench.write("journal", &journal[..length]);
+        let ledger = bench.open(Start::Resume).unwrap();
+        assert_eq!((ledger.seq(), &ledger.layout.snapshot()), (3, before));
+        assert_eq!(bench.read("journal"), journal[..*start]);
+    }
+    // After a power cut, a file can be longer than what was written to it.
+    bench.write("journal", &[&journal[..], &[0; 500]].concat());
+    assert_eq!(bench.open(Start::Resume).unwrap().layout.snapshot(), states[4].0);
+}
+
+#[test]
+fn damage_to_any_byte_in_the_middle_stops_start_up_until_recovery_is_asked_for() {
+    let bench = Bench::generated();
+    let (states, journal) = (bench.fill(4, None), bench.read("journal"));
+    let (start, end) = (states[1].1, states[2].1);
+    for at in start..end {
+        let mut damaged = journal.clone();
+        damaged[at] ^= 1 << (at % 8);
+        bench.write("journal", &damaged);
+        let Err(Error::Damaged { offset, seq, .. }) = bench.open(Start::Resume) else {
+            panic!("damage at byte {at} went unnoticed");
+        };
+        assert_eq!((offset, seq, bench.read("journal")), (start as u64, 1, damaged));
+    }
+    let damaged = bench.read("journal");
+    assert_eq!(bench.open(Start::Recover).unwrap().layout.snapshot(), states[1].0);
+    assert_eq!([bench.read("journal"), bench.read("dropped")].concat(), damaged);
+}
+
+#[test]
+fn a_snapshot_and_the_journal_cover_for_each_other() {
+    let bench = Bench::generated();
+    let states = bench.fill(8, Some(5));
+    let (journal, snapshot) = (bench.read("journal"), bench.read("snapshot"));
+
+    let mut damaged = journal.clone();
+    damaged[states[1].1 + 20] ^= 1;
+    bench.write("journal", &damaged);
+    let ledger = bench.open(Start::Resume).unwrap();
+    assert_eq!(ledger.layout.snapshot(), states[8].0);
+    assert!(ledger.draft_undo(6).is_ok());
+    assert_eq!(ledger.draft_undo(7).err().unwrap().code, Code::Storage as i32);
+
+    bench.write("journal", &journal[..states[3].1]);
+    assert!(matches!(bench.open(Start::Resume), Err(Error::Damaged { seq: 3, .. })));
+
+    bench.write("journal", &journal);
+    bench.write("snapshot", &snapshot[..snapshot.len() - 1]);
+    assert_eq!(bench.open(Start::Resume).unwrap().layout.snapshot(), states[8].0);
+}
+
+/// Whatever happens to the files, start-up fails or gives the true state of some commit.
+fn fuzz(rounds: u64) {
+    let bench = Bench::generated();
+    let states = bench.fill(12, Some(6));
+    let sound = [bench.read("journal"), bench.read("snapshot")];
+    for round in 0..rounds {
+        let (mut files, mut random) = (sound.clone(), Random::seed_from_u64(round));
+        for _ in 0..random.random_range(1..4) {
+            let bytes = &mut files[random.random_range(0..2)];
+            let [a, b] = [(); 2].map(|()| random.random_range(0..=bytes.len()));
+            let (span, short) = (a.min(b)..a.max(b), a..bytes.len().min(a + 4));
+            let [first, last] = [(); 2].map(|()| states.choose(&mut random).unwrap().1);
+            let records = &sound[0][first.min(last)..first.max(last)];
+            match random.random_range(0..6) {
+                0 => bytes.truncate(a),
+                1 => drop(bytes.drain(span)),
+                2 => bytes[span].fill(0),
+                3 => bytes[short].fill(random.random()),
+                4 => bytes.extend(records),
+                _ => drop(bytes.splice(a..a, records.iter().copied())),
+            }
+        }
+        bench.write("journal", &files[0]);
+        bench.write("snapshot", &files[1]);
+        if let Ok(ledger) = bench.open([Start::Resume, Start::Recover][round as usize % 2]) {
+            assert!(ledger.layout.snapshot() == states[ledger.seq() as usize].0, "round {round}");
+            if let Ok(undo) = ledger.draft_undo(ledger.depth()) {
+                let mut ledger = ledger;
+                ledger.commit(undo).unwrap();
+                assert!(ledger.layout.snapshot() == states[0].0, "round {round}");
+            }
+        }
+    }
+}
+
+#[test]
+fn damaged_files_never_give_a_false_state() {
+    fuzz(300);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn damaged_files_never_give_a_false_state_in_a_long_run() {
+    fuzz(100_000);
+}
+
+#[test]
+fn a_state_folder_of_version_1_resumes() {
+    let design = lg::read(&Text::read(&Path::new(SAMPLE).join("tiny.lg")).unwrap()).unwrap();
+    for names in [&["journal", "snapshot"][..], &["journal"]] {
+        let bench = Bench { folder: tempfile::tempdir().unwrap(), design: design.clone() };
+        for name in names {
+            bench.write(name, &fs::read(Path::new(SAMPLE).join("state").join(name)).unwrap());
+        }
+        let mut ledger = bench.open(Start::Resume).unwrap();
+        let ab = &ledger.layout.cell("ab").unwrap().cell;
+        assert_eq!((ab.position, ab.status), (Point::new(12 * UNIT, 0), Status::Locked));
+        assert_eq!((ledger.seq(), ledger.depth(), ledger.layout.bill().cost(&design)), (6, 2, 4.0));
+        assert_eq!(bench.read("result"), b"12 0\n1\nc 13 0\n12 0\n0\n");
+        let text = Text::new("", "Banking_Cell: a b --> ab 11 0 1 20");
+        let hashes = nudge_formats::rpc::op_lines(&text).map(|line| crate::watch::hash(&line));
+        assert!(ledger.applied_lines(&"../tiny.opt".into()).eq(hashes));
+        ledger.commit(ledger.draft_undo(2).unwrap()).unwrap();
+        assert_eq!(ledger.layout.design(), design);
+    }
+}

@@ -250,3 +250,45 @@ twins! {
     enum Status { Movable, Unplaced, Locked, Fixed, Ghost, Filler }
     enum Rails { Unknown, GroundPower, PowerGround, GroundGround, PowerPower }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    /// The sample state folder is of a `.lg`, whose cells have no master, rails, fence or pins.
+    const CELL: &[u8] = b"\x01a\x02\x03\x06\x08\x03\x01\x05\x01\x06\x05\x05\x01\x07\x01\x01D\x01n";
+
+    #[test]
+    fn every_field_of_a_cell_keeps_its_encoding() {
+        let (size, rails) = (model::Size::new(3, 4), model::Rails::GroundGround);
+        let cell = model::Cell {
+            name: "a".into(),
+            position: model::Point::new(1, -2),
+            shape: model::Shape { size, rails, site: Some(5), fence: Some(6) },
+            orient: model::Orient::FS,
+            status: model::Status::Filler,
+            master: Some(7),
+            pins: [model::Connection { pin: "D".into(), net: "n".into() }].into(),
+        };
+        assert_eq!(postcard::to_stdvec(&Cell::from(&cell)).unwrap(), CELL);
+        assert_eq!(model::Cell::from(postcard::from_bytes::<Cell>(CELL).unwrap()), cell);
+    }
+
+    #[test]
+    fn nonsense_behind_a_sound_checksum_is_refused_or_survives_a_round_trip() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let sound = [b"\x01\0\0\0\0\0\x01", CELL, &[0; 9]].concat();
+        assert!(postcard::from_bytes::<Record>(&sound).is_ok());
+        for _ in 0..20_000 {
+            let (mut bytes, at) = (sound.clone(), random.random_range(0..sound.len()));
+            let run = vec![0xff; random.random_range(0..10)];
+            bytes.splice(at..=at, run.into_iter().chain([random.random()]));
+            if let Ok(Record { change, .. }) = postcard::from_bytes(&bytes) {
+                assert_eq!(ChangeSet::from(&model::ChangeSet::from(change.clone())), change);
+            }
+        }
+    }
+}

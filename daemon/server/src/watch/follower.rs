@@ -11,8 +11,8 @@ use nudge_formats::rpc::{Code, Error, OpLine, op_lines};
 use nudge_formats::{Format, ReadError, Text};
 use nudge_model::{Limits, Op, Scale};
 
-use super::Standing;
 use super::reading::{self, Stamp};
+use super::{Standing, hash};
 use crate::ledger::Ledger;
 use crate::link::{Link, OPS_PER_JOB};
 use crate::paths::WatchedFile;
@@ -240,14 +240,4 @@ fn retry_for(refusal: &Error, seq: u64) -> Retry {
 
 fn is_complete(line: &OpLine, content: &str) -> bool {
     line.span().end < content.len()
-}
-
-/// Blind to spacing and comments. Journals hold these, so it must not change.
-fn hash(line: &OpLine) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
-    for word in line.words() {
-        hasher.update(word.as_bytes());
-        hasher.update(b" ");
-    }
-    hasher.finalize()
 }

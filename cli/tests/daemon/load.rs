@@ -1,0 +1,104 @@
+//! Many clients, careless clients, and the limits.
+
+use std::io::Write;
+use std::thread;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::harness::{Chip, Daemon, cell, eventually, request, tiny};
+
+fn limit(daemon: &Daemon, name: &str) -> usize {
+    daemon.connect().call("hello", json!({}))["limits"][name].as_u64().unwrap() as usize
+}
+
+#[test]
+fn eight_clients_at_once_each_get_their_own_replies_in_order() {
+    let scratch = &Chip::new(0).scratch;
+    let daemon = Daemon::start(scratch, "chip.lg --sync always");
+    let work = |id: i64| {
+        let mut client = daemon.connect();
+        let names: Vec<String> = (0..25).map(|step| format!("n{id}_{step}")).collect();
+        for (name, step) in names.iter().zip(0..) {
+            client.send(&request(
+                "insert",
+                json!({"cell": cell(name, 900 + 10 * id, 40 * step, 30)}),
+            ));
+        }
+        let seq_of = |name: &String| {
+            let reply = client.receive();
+            assert_eq!(reply["result"]["placed"][0]["name"], *name, "{reply}");
+            reply["result"]["seq"].as_u64().unwrap()
+        };
+        names.iter().map(seq_of).collect::<Vec<_>>()
+    };
+    let mut seqs: Vec<u64> = thread::scope(|scope| {
+        let clients: Vec<_> = (0..8).map(|id| scope.spawn(move || work(id))).collect();
+        clients.into_iter().flat_map(|client| client.join().unwrap()).collect()
+    });
+    seqs.sort_unstable();
+    assert!(seqs.into_iter().eq(1..=200));
+    scratch.run("nudge save saved.lg");
+    scratch.run("nudge check saved.lg");
+    scratch.run("nudge undo 200");
+    scratch.run("nudge save saved.lg");
+    assert_eq!(scratch.read("saved.lg"), scratch.read("chip.lg"));
+}
+
+#[test]
+fn a_client_that_never_reads_or_vanishes_holds_nobody_up() {
+    let scratch = tiny();
+    let daemon = Daemon::start(&scratch, "tiny.lg");
+    let mut subscriber = daemon.connect();
+    subscriber.call("subscribe", json!({}));
+    daemon.connect().send(r#"{"id":1,"method":"remove","params":{"name":"a""#);
+
+    // Its replies are as long as its ids. It writes until the daemon takes no more.
+    let mut deaf = daemon.connect();
+    deaf.0.get_ref().set_write_timeout(Some(Duration::from_secs(1))).unwrap();
+    let bulky = format!("{}\n", json!({"id": "i".repeat(1 << 20), "method": "status"}));
+    let taken =
+        (0..200).take_while(|_| deaf.0.get_mut().write_all(bulky.as_bytes()).is_ok()).count();
+    assert!(taken < 200);
+
+    let (mut client, name) = (daemon.connect(), "n".repeat(1000));
+    let cells: Vec<Value> = (0..20).map(|x| cell(&format!("{name}{x}"), 16 + x, 10, 1)).collect();
+    client.call("debank", json!({"remove": "b", "cells": cells}));
+    let names: Vec<&Value> = cells.iter().map(|cell| &cell["name"]).collect();
+    let commits = limit(&daemon, "unread_bytes") / 20_000 + 50;
+    let pair = ["lock", "unlock"]
+        .map(|method| format!("{}\n", json!({"method": method, "params": {"names": names}})));
+    client.send(&pair.concat().repeat(commits / 2));
+    assert_eq!(client.call("status", json!({}))["seq"], 1 + commits / 2 * 2);
+
+    // The subscriber gets every commit up to the one that it is told it has missed.
+    for seq in 1.. {
+        let told = subscriber.receive();
+        assert_eq!(told["params"]["seq"], seq);
+        if told["method"] == "overflow" {
+            break;
+        }
+    }
+    drop((deaf, subscriber, client));
+    daemon.await_status(|status| status["clients"] == 1);
+}
+
+#[test]
+fn requests_past_the_limits_are_refused() {
+    let scratch = tiny();
+    let daemon = Daemon::start(&scratch, "tiny.lg");
+    let [line_bytes, ops, clients] =
+        ["line_bytes", "transaction_ops", "clients"].map(|name| limit(&daemon, name));
+    let mut client = daemon.connect();
+    client.send(&"x".repeat(line_bytes + 1));
+    assert_eq!(client.receive()["error"]["data"]["cause"], "too_large");
+    client.send("and the rest of that line\n");
+    let steps = vec![json!({"method": "lock", "params": {"name": "a"}}); ops + 1];
+    client.refused("transaction", json!({"ops": steps}), "too_large");
+
+    eventually("only one client is left", || client.call("status", json!({}))["clients"] == 1);
+    let mut others: Vec<_> = (1..clients).map(|_| daemon.connect()).collect();
+    assert_eq!(others[clients - 2].call("status", json!({}))["clients"], clients);
+    assert_eq!(daemon.connect().receive()["error"]["data"]["cause"], "busy");
+    assert!(scratch.fail("nudge status", 2).contains("connections"));
+}

@@ -1,0 +1,11 @@
+//! The real daemon, over its socket and its watched files. Each test starts one of its own.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod durability;
+mod examples;
+mod harness;
+mod load;
+mod methods;
+mod solve;
+mod watch;
