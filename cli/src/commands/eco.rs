@@ -9,10 +9,11 @@ use nudge_engine::{Layout, LoadError};
 use nudge_formats::layout::Loaded;
 use nudge_formats::{Format, ReadError, Text, result, rpc, write_whole};
 use nudge_model::{Bill, Design, Effort, Limits, Scale};
+use nudge_plot::Scene;
 
 use crate::Failure;
 use crate::layout_flags::LayoutFlags;
-use crate::solver::SearchFlags;
+use crate::solver::{PlotFlags, SearchFlags};
 use crate::summary::{Summary, SummaryFlags};
 
 /// Apply a whole stream of ops to a layout, making each legal in turn
@@ -31,6 +32,8 @@ pub(crate) struct Args {
     save: Option<PathBuf>,
     #[command(flatten)]
     summary: SummaryFlags,
+    #[command(flatten)]
+    plot: PlotFlags,
     #[command(flatten)]
     limits: LimitFlags,
     #[command(flatten)]
@@ -72,6 +75,8 @@ impl Args {
         let Loaded { design, source, .. } = self.layout_flags.load(&self.layout)?;
         let (scale, ops) = (design.scale, read_ops(&self.ops)?);
         let limits = self.limits.limits(scale)?;
+        let mut drawing =
+            self.plot.picture.as_ref().map(|picture| (picture, Scene::stream(&design)));
         let wirelength = design.wirelength();
         let mut layout = Layout::new(design).map_err(|error| unloadable(&self.layout, &error))?;
 
@@ -97,6 +102,9 @@ impl Args {
             largest_gone =
                 change.removed.iter().map(|gone| gone.displacement()).fold(largest_gone, i64::max);
             result::write_step(&change, scale, &mut steps)?;
+            if let Some((_, scene)) = &mut drawing {
+                scene.record(&change);
+            }
         }
 
         if let Some(path) = &self.save {
@@ -104,6 +112,9 @@ impl Args {
         }
         if let Some(path) = &self.output {
             write_whole(path, |out| out.write_all(&steps))?;
+        }
+        if let Some((picture, scene)) = drawing {
+            picture.write(scene)?;
         }
         let largest =
             layout.cells().map(|resident| resident.displacement()).fold(largest_gone, i64::max);

@@ -21,18 +21,31 @@ pub struct Layout {
 
 impl Layout {
     /// Takes a legal design, with every cell at home.
-    pub fn new(design: Design) -> Result<Self, LoadError> {
-        Self::restore(design.into())
+    pub fn new(mut design: Design) -> Result<Self, LoadError> {
+        let cells = std::mem::take(&mut design.cells).into_iter().enumerate();
+        Self::load(
+            design,
+            cells.map(|(serial, cell)| Resident::at_home(cell, serial as u64)),
+            Bill::default(),
+        )
     }
 
     pub fn restore(Snapshot { frame, residents, bill }: Snapshot) -> Result<Self, LoadError> {
-        let cells = || residents.iter().map(|resident| &resident.cell);
+        Self::load(frame, residents.into_iter(), bill)
+    }
+
+    fn load(
+        frame: Design,
+        residents: impl ExactSizeIterator<Item = Resident>,
+        bill: Bill,
+    ) -> Result<Self, LoadError> {
+        let store = Store::new(frame.die, residents).map_err(LoadError::Malformed)?;
+        let cells = || store.iter().map(|(_, resident)| &resident.cell);
         let mut board = Board::new(&frame, cells()).map_err(LoadError::Malformed)?;
         let violations = frame.violations_among(board.rows.floor(), cells());
         if !violations.is_empty() {
             return Err(LoadError::Illegal(violations));
         }
-        let store = Store::new(frame.die, residents).map_err(LoadError::Malformed)?;
         for (key, resident) in store.iter() {
             board.admit(key, resident);
         }

@@ -24,21 +24,20 @@ pub(crate) struct Store {
     /// would spend a third of its time on the tree.
     tree: OnceLock<Tree>,
     die: Rect,
-    /// The serials in use, as a sparse bit set of 64 to a word.
-    serials: BTreeMap<u64, u64>,
+    serials: Serials,
 }
 
 impl Store {
-    pub(crate) fn new(die: Rect, residents: Vec<Resident>) -> Result<Self, Illegal> {
-        let mut serials = BTreeMap::new();
-        for word in residents.chunk_by(|a, b| a.serial / 64 == b.serial / 64) {
-            *serials.entry(word[0].serial / 64).or_default() |=
-                word.iter().fold(0, |bits, resident| bits | 1 << (resident.serial % 64));
-        }
+    pub(crate) fn new(
+        die: Rect,
+        residents: impl ExactSizeIterator<Item = Resident>,
+    ) -> Result<Self, Illegal> {
+        let mut serials = Serials::default();
         let mut slab = Slab::with_capacity(residents.len() + residents.len() / 8);
         let (mut names, hasher) =
             (HashTable::with_capacity(residents.len()), RandomState::default());
         for resident in residents {
+            serials.insert(resident.serial);
             let key = slab.insert(resident) as Key;
             let name = |key: &Key| slab[*key as usize].cell.name.as_str();
             match names.entry(
@@ -61,9 +60,7 @@ impl Store {
 
     /// The least serial above that of every cell.
     pub(crate) fn next_serial(&self) -> u64 {
-        self.serials
-            .last_key_value()
-            .map_or(0, |(word, bits)| word * 64 + u64::from(bits.ilog2()) + 1)
+        self.serials.next()
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &Resident)> {
@@ -83,7 +80,7 @@ impl Store {
 
     /// The name must be free.
     pub(crate) fn insert(&mut self, resident: Resident) -> Key {
-        *self.serials.entry(resident.serial / 64).or_default() |= 1 << (resident.serial % 64);
+        self.serials.insert(resident.serial);
         let rect = resident.cell.rect();
         let key = self.slab.insert(resident) as Key;
         let hash = |key: &Key| self.hasher.hash_one(self.slab[*key as usize].cell.name.as_str());
@@ -105,11 +102,7 @@ impl Store {
         if let Some(tree) = self.tree.get_mut() {
             tree.remove(key, resident.cell.rect());
         }
-        let word = self.serials.entry(resident.serial / 64).or_default();
-        *word &= !(1 << (resident.serial % 64));
-        if *word == 0 {
-            self.serials.remove(&(resident.serial / 64));
-        }
+        self.serials.remove(resident.serial);
         resident
     }
 
@@ -144,5 +137,31 @@ impl Index<Key> for Store {
 
     fn index(&self, key: Key) -> &Resident {
         &self.slab[key as usize]
+    }
+}
+
+/// The serials in use, as a sparse bit set of 64 to a word.
+#[derive(Default)]
+struct Serials(BTreeMap<u64, u64>);
+
+impl Serials {
+    fn insert(&mut self, serial: u64) {
+        let bit = 1 << (serial % 64);
+        match self.0.last_entry().filter(|last| *last.key() == serial / 64) {
+            Some(last) => *last.into_mut() |= bit,
+            None => *self.0.entry(serial / 64).or_default() |= bit,
+        }
+    }
+
+    fn remove(&mut self, serial: u64) {
+        let word = self.0.entry(serial / 64).or_default();
+        *word &= !(1 << (serial % 64));
+        if *word == 0 {
+            self.0.remove(&(serial / 64));
+        }
+    }
+
+    fn next(&self) -> u64 {
+        self.0.last_key_value().map_or(0, |(word, bits)| word * 64 + u64::from(bits.ilog2()) + 1)
     }
 }

@@ -10,11 +10,14 @@ use crate::{Dialect, ReadError, Text, Words};
 const SCALE: Scale = Scale::MILLIONTHS;
 /// Keeps every cost finite.
 const MAX_WEIGHT: f64 = 1e18;
+const TYPICAL_LINE_BYTES: usize = 36;
 
 pub fn read(text: &Text) -> Result<Design, ReadError> {
     let mut design = Design { scale: SCALE, ..Design::default() };
     let (mut alpha, mut beta, mut die) = (None, None, None);
-    let mut names = HashSet::with_capacity(text.content().len() / 40);
+    let likely_cells = text.content().len() / TYPICAL_LINE_BYTES;
+    let mut names = HashSet::with_capacity(likely_cells);
+    design.cells.reserve(likely_cells);
     for mut line in text.lines(Dialect::Plain) {
         if eat_heading(&mut line, "PlacementRows") {
             design.rows.push(row(&mut line)?);
@@ -78,6 +81,9 @@ pub fn write(design: &Design, out: &mut dyn Write) -> io::Result<()> {
 
 /// Takes `keyword`, unless it is the name of a cell.
 fn eat_heading(line: &mut Words, keyword: &str) -> bool {
+    if !line.is_at(keyword) {
+        return false;
+    }
     let before = line.clone();
     let is_flag =
         |word: &str| word.eq_ignore_ascii_case("FIX") || word.eq_ignore_ascii_case("NOTFIX");

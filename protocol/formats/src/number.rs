@@ -16,13 +16,7 @@ const MEANINGFUL_DIGITS: u32 = 15;
 
 /// `word` times ten to the power of `decimals`.
 pub(crate) fn parse(word: &str, decimals: u8) -> Number {
-    let value = if (1..=9).contains(&word.len()) && word.bytes().all(|byte| byte.is_ascii_digit()) {
-        let whole = word.bytes().fold(0, |sum, byte| sum * 10 + i64::from(byte - b'0'));
-        Number::Exact(whole * 10_i64.pow(decimals.into()))
-    } else {
-        parse_general(word, decimals).unwrap_or(Number::Malformed)
-    };
-    match value {
+    match parse_unbounded(word, decimals).unwrap_or(Number::Malformed) {
         Number::Exact(value) | Number::Rounded(value) if value.abs() > MAX_COORDINATE => {
             Number::TooLarge
         }
@@ -30,7 +24,7 @@ pub(crate) fn parse(word: &str, decimals: u8) -> Number {
     }
 }
 
-fn parse_general(word: &str, decimals: u8) -> Option<Number> {
+fn parse_unbounded(word: &str, decimals: u8) -> Option<Number> {
     let sign = if word.starts_with(['-', '−']) { -1 } else { 1 };
     let word = word.strip_prefix(['+', '-', '−']).unwrap_or(word);
     let (mantissa, exponent) = word.split_once(['e', 'E']).unwrap_or((word, "0"));

@@ -53,7 +53,20 @@ impl<'a> Words<'a> {
     }
 
     /// Whether only blanks and comments are left.
+    #[inline]
     pub fn is_done(&mut self) -> bool {
+        match self.source.as_bytes()[self.at..] {
+            [] => true,
+            [b'0'..=0x7f, ..] => false,
+            [b' ', b'0'..=0x7f, ..] => {
+                self.at += 1;
+                false
+            }
+            _ => self.skip_blanks(),
+        }
+    }
+
+    fn skip_blanks(&mut self) -> bool {
         loop {
             let rest = &self.source.as_bytes()[self.at..];
             self.at += match rest {
@@ -100,19 +113,22 @@ impl<'a> Words<'a> {
         self.next().ok_or_else(|| self.expected(what))
     }
 
-    /// Takes `keyword`, and any colon after it, if it comes next.
-    pub fn eat(&mut self, keyword: &str) -> bool {
+    /// Whether `keyword` comes next.
+    #[inline]
+    pub fn is_at(&mut self, keyword: &str) -> bool {
         if self.is_done() {
             return false;
         }
-        let end = self.at + keyword.len();
-        let bytes = self.source.as_bytes();
-        let found = bytes
-            .get(self.at..end)
-            .is_some_and(|start| start.eq_ignore_ascii_case(keyword.as_bytes()))
-            && (self.word_end() == end || self.ends_token(&bytes[end..]));
+        let (end, bytes) = (self.at + keyword.len(), self.source.as_bytes());
+        bytes.get(self.at..end).is_some_and(|start| start.eq_ignore_ascii_case(keyword.as_bytes()))
+            && (self.word_end() == end || self.ends_token(&bytes[end..]))
+    }
+
+    /// Takes `keyword`, and any colon after it, if it comes next.
+    pub fn eat(&mut self, keyword: &str) -> bool {
+        let found = self.is_at(keyword);
         if found {
-            self.advance_to(end);
+            self.advance_to(self.at + keyword.len());
             self.eat_colon();
         }
         found
@@ -147,6 +163,9 @@ impl<'a> Words<'a> {
 
     /// A number in database units, which must hold it exactly.
     pub fn coordinate(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+        if let Some(value) = self.plain_number(scale) {
+            return Ok(value);
+        }
         match number::parse(self.word(what)?, scale.decimals()) {
             Number::Exact(value) => Ok(value),
             other => Err(self.bad_number(other, scale, what)),
@@ -181,6 +200,22 @@ impl<'a> Words<'a> {
     pub fn real(&mut self, what: &str) -> Result<f64, ReadError> {
         let value = self.word(what)?.parse().ok().filter(|value: &f64| value.is_finite());
         value.ok_or_else(|| self.bad_number(Number::Malformed, Scale::WHOLE, what))
+    }
+
+    /// Takes a short run of digits, which is what nearly every number is, in one pass.
+    #[inline]
+    fn plain_number(&mut self, scale: Scale) -> Option<i64> {
+        self.is_done();
+        let (bytes, mut end, mut whole) = (self.source.as_bytes(), self.at, 0);
+        while let Some(digit @ b'0'..=b'9') = bytes.get(end).filter(|_| end - self.at < 9) {
+            whole = whole * 10 + i64::from(digit - b'0');
+            end += 1;
+        }
+        let value = whole * scale.factor();
+        let is_plain = end > self.at
+            && bytes.get(end).is_none_or(|&next| next <= b' ')
+            && value <= MAX_COORDINATE;
+        is_plain.then(|| (self.last, self.at) = (self.at..end, end)).map(|()| value)
     }
 
     #[cold]

@@ -55,6 +55,11 @@ pub struct Resident {
 }
 
 impl Resident {
+    /// A cell as it is loaded.
+    pub const fn at_home(cell: Cell, serial: u64) -> Self {
+        Self { home: cell.position, cell, serial, is_new: false }
+    }
+
     pub const fn displacement(&self) -> i64 {
         self.cell.position.distance(self.home)
     }
@@ -121,12 +126,7 @@ impl From<Design> for Snapshot {
     /// The state on loading: every cell at home, and nothing on the bill.
     fn from(mut frame: Design) -> Self {
         let cells = std::mem::take(&mut frame.cells).into_iter().zip(0..);
-        let residents = cells.map(|(cell, serial)| Resident {
-            home: cell.position,
-            cell,
-            serial,
-            is_new: false,
-        });
+        let residents = cells.map(|(cell, serial)| Resident::at_home(cell, serial));
         Self { frame, residents: residents.collect(), bill: Bill::default() }
     }
 }

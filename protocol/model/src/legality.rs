@@ -105,7 +105,12 @@ impl Design {
             if cell.status.blocks() {
                 let footprint = cell.footprint(self.rules.padding);
                 for level in floor.levels_under(cell.rect()) {
-                    by_level[level].push(Extent { x1: footprint.x1, x2: footprint.x2, cell });
+                    by_level[level].push(Extent {
+                        x1: footprint.x1,
+                        x2: footprint.x2,
+                        follows_rules: cell.status.follows_rules(),
+                        cell,
+                    });
                 }
             }
         }
@@ -126,6 +131,8 @@ impl Design {
 struct Extent<'a> {
     x1: i64,
     x2: i64,
+    /// A copy, so that the sweep need not visit the cell.
+    follows_rules: bool,
     cell: &'a Cell,
 }
 
@@ -153,7 +160,7 @@ fn find_overlaps(extents: &[Extent], found: &mut Vec<Violation>) {
     // Of the fixed cells so far, and of the others, the one that reaches furthest right.
     let (mut fixed, mut ruled): (Option<&Extent>, Option<&Extent>) = (None, None);
     for extent in extents {
-        let follows_rules = extent.cell.status.follows_rules();
+        let follows_rules = extent.follows_rules;
         for earlier in [ruled, fixed.filter(|_| follows_rules)].into_iter().flatten() {
             if extent.x1 < earlier.x2 {
                 let (a, b) = (earlier.cell.rect(), extent.cell.rect());

@@ -30,7 +30,9 @@ impl Scale {
 
     /// Database units in one unit of the file.
     pub const fn factor(self) -> i64 {
-        10_i64.pow(self.decimals as u32)
+        const POWERS: [i64; 10] =
+            [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+        POWERS[if self.decimals < 9 { self.decimals as usize } else { 9 }]
     }
 
     /// A database length in the file's units.

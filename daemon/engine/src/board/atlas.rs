@@ -5,6 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use nudge_model::Shape;
 
+use super::is_lesser;
 use super::rows::{Rows, Run};
 use super::tiles::{Tile, Tiles};
 
@@ -62,11 +63,17 @@ impl Atlas {
         }
     }
 
-    /// Notes that `x1..x2` has been freed on `levels`.
+    /// Notes that a piece has freed `x1..x2` on `levels`.
     pub(super) fn reopen(&mut self, levels: Range<usize>, x1: i64, x2: i64) {
+        let bulk = (x2 - x1) as f64 * levels.len() as f64;
         for chart in &mut self.charts {
             let corners = (levels.start + 1).saturating_sub(chart.most_levels)..levels.end;
-            chart.tiles.reopen(corners, x1 - chart.width + 1, x2 - 1);
+            chart.tiles.reopen(
+                corners,
+                x1 - chart.width + 1,
+                x2 - 1,
+                is_lesser(bulk, chart.width as f64 * chart.most_levels as f64),
+            );
         }
     }
 }
@@ -94,6 +101,13 @@ pub(crate) struct Extent {
     pub(crate) row_height: i64,
 }
 
+impl Extent {
+    /// The most levels that `shape` can cover.
+    pub(super) fn levels_of(self, shape: &Shape) -> usize {
+        ((shape.size.height - 1) / self.row_height + 1) as usize
+    }
+}
+
 impl Chart {
     fn new(shape: &Shape, rows: &Rows, frame: Extent) -> Self {
         let (width, levels) = (rows.width_of(shape), rows.bottoms.len());
@@ -101,7 +115,7 @@ impl Chart {
             shape: *shape,
             width,
             tiles: Tiles::new(frame.left..frame.right, (width / 2).max(frame.row_height), levels),
-            most_levels: ((shape.size.height - 1) / frame.row_height + 1) as usize,
+            most_levels: frame.levels_of(shape),
             shelves: (0..levels).map(|_| None).collect(),
             last_used: 0,
         }

@@ -37,11 +37,34 @@ impl Board {
         })
     }
 
+    /// The spot on `level` that clears the walls nearest to `x`, if there is one within half a width.
+    pub(crate) fn spot_near(&mut self, chart: ChartId, level: usize, x: i64) -> Option<Spot> {
+        let leeway = self.atlas[chart].width / 2;
+        let (spot, run) = self.first_run_in(chart, level, x - leeway, x + leeway)?;
+        Some(spot.with_x(run.nearest(x)))
+    }
+
+    /// The first run of `level` that has positions from `low` to `high`, cut to those, and its first spot.
+    pub(crate) fn first_run_in(
+        &mut self,
+        chart: ChartId,
+        level: usize,
+        low: i64,
+        high: i64,
+    ) -> Option<(Spot, Run)> {
+        let shelf = self.atlas[chart].shelf(level, &self.rows);
+        let run = shelf.overlapping(low, high).find_map(|run| run.within(low, high))?;
+        Some((
+            Spot::new(Point::new(run.first, self.rows.bottoms[level]), shelf.levels.clone()),
+            run,
+        ))
+    }
+
     /// The free spot nearest to `wish`, if it is within `reach`; of equals, the lowest and then the leftmost.
     pub(crate) fn nearest_free(&mut self, chart: ChartId, wish: Point, reach: i64) -> Option<Spot> {
         let mut hunt =
             Hunt { rows: &self.rows, chart: &mut self.atlas[chart], wish, reach, best: None };
-        let middle = self.rows.bottoms.partition_point(|&y| y < wish.y);
+        let middle = self.rows.first_level_from(wish.y);
         let own = hunt.chart.tiles.column_at(wish.x);
         let (mut right, mut left) = ((own..hunt.chart.tiles.columns()).peekable(), (0..own).rev());
         let mut goes_on = [true, true];
@@ -154,6 +177,6 @@ impl Probe<'_> {
 
     fn accepts(&mut self, x: i64) -> bool {
         self.saw_room = true;
-        !self.rows.leaves_one_site_gap(self.levels.clone(), x, self.width)
+        !self.rows.leaves_one_site_gap(self.levels.clone(), x, x + self.width)
     }
 }

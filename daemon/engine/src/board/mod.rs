@@ -6,6 +6,7 @@
 mod atlas;
 mod gaps;
 mod rows;
+mod spans;
 mod strays;
 mod tiles;
 
@@ -18,7 +19,8 @@ pub(crate) use self::atlas::ChartId;
 use self::atlas::{Atlas, Extent};
 pub(crate) use self::gaps::ANYWHERE;
 use self::rows::Rows;
-pub(crate) use self::rows::{Run, Span};
+pub(crate) use self::rows::Run;
+pub(crate) use self::spans::Span;
 use self::strays::{Stray, Strays};
 pub(crate) use self::tiles::{Grade, Tile, Walk};
 use crate::store::{Key, Store};
@@ -43,6 +45,8 @@ pub(crate) struct Piece {
     pub(crate) shape: Shape,
     /// The width of its footprint.
     pub(crate) width: i64,
+    /// The room that it takes: its width times its levels.
+    pub(crate) bulk: f64,
     pub(crate) home: Point,
     /// Where it stood before the op; for a guest, its wish.
     pub(crate) start: Point,
@@ -54,8 +58,17 @@ pub(crate) struct Piece {
     key: Option<Key>,
     /// Whether it must stay where it is: locked, or put there by a trial that is still open.
     pub(crate) pinned: bool,
-    /// The search's note of what evicting it would cost, and for which scouting that holds.
-    pub(crate) eviction: (u64, f64),
+    pub(crate) eviction: Estimate,
+}
+
+/// The search's note of what evicting a piece would cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Estimate {
+    /// The scouting that the note holds for.
+    pub(crate) scouting: u64,
+    pub(crate) cost: f64,
+    /// If not, `cost` is a lower bound.
+    pub(crate) is_exact: bool,
 }
 
 /// The corner of a footprint, and the levels that it covers.
@@ -77,6 +90,12 @@ pub(crate) struct Mark {
 struct Tally {
     cost: f64,
     moves: usize,
+}
+
+/// Whether a piece of `bulk` is clearly smaller than one of `than`, and so has spots to go to that
+/// the larger has not. The others are its peers.
+pub(crate) fn is_lesser(bulk: f64, than: f64) -> bool {
+    3.0 * bulk < 2.0 * than
 }
 
 impl Spot {
@@ -103,10 +122,6 @@ impl Piece {
         !self.is_guest() && at != self.start
     }
 
-    fn span(&self, id: PieceId, spot: Spot) -> Span {
-        Span { x1: spot.at.x, x2: spot.at.x + self.width, piece: id }
-    }
-
     fn as_stray(&self, id: PieceId) -> Option<Stray> {
         let displacement = self.start.distance(self.home);
         (displacement > 0).then_some(Stray {
@@ -114,6 +129,7 @@ impl Piece {
             at: self.start,
             home: self.home,
             displacement,
+            bulk: self.bulk,
         })
     }
 }
@@ -223,7 +239,7 @@ impl Board {
             if piece.spot != Some(spot) || state(piece) != state(&expected) {
                 return Err(format!("the piece of {} differs from its cell", resident.cell.name));
             }
-            rebuilt.insert(spot.levels(), piece.span(id, spot));
+            rebuilt.insert(id, spot.levels(), spot.at.x, spot.at.x + piece.width);
             strays += usize::from(piece.as_stray(id).is_some());
         }
         let ruled =
@@ -239,13 +255,15 @@ impl Board {
         Piece {
             shape: cell.shape,
             width: self.rows.width_of(&cell.shape),
+            bulk: self.rows.width_of(&cell.shape) as f64
+                * self.extent.levels_of(&cell.shape) as f64,
             home: of_footprint(*home),
             start: of_footprint(cell.position),
             spot: None,
             run: None,
             key: None,
             pinned: cell.status == Status::Locked,
-            eviction: (0, 0.0),
+            eviction: Estimate::default(),
         }
     }
 }
@@ -317,11 +335,6 @@ impl Board {
         self.set_spot(id, Some(spot));
     }
 
-    /// Adds a cost that is not on the bill, but that the search should weigh.
-    pub(crate) fn charge(&mut self, cost: f64) {
-        self.tally.cost += cost;
-    }
-
     pub(crate) fn mark(&self) -> Mark {
         Mark { trail: self.trail.len(), tally: self.tally }
     }
@@ -347,7 +360,7 @@ impl Board {
             self.atlas.reopen(old.levels(), old.at.x, old.at.x + piece.width);
         }
         if let Some(new) = spot {
-            self.rows.insert(new.levels(), piece.span(id, new));
+            self.rows.insert(id, new.levels(), new.at.x, new.at.x + piece.width);
         }
     }
 }

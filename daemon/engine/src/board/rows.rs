@@ -4,9 +4,10 @@
 
 use std::ops::Range;
 
-use nudge_model::{Cell, Design, Floor, Illegal, Lane, Point, Rect, Rules, Shape, Status};
+use nudge_model::{Cell, Design, Floor, Illegal, Lane, Level, Point, Rect, Rules, Shape, Status};
 
 use super::PieceId;
+use super::spans::{Span, Spans};
 
 pub(crate) struct Rows {
     floor: Floor,
@@ -16,15 +17,7 @@ pub(crate) struct Rows {
     pub(crate) bottoms: Vec<i64>,
     /// The merged extents of the fixed cells.
     walls: Vec<Vec<Range<i64>>>,
-    spans: Vec<Vec<Span>>,
-}
-
-/// The stretch of one row that a piece takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
-    pub(crate) x1: i64,
-    pub(crate) x2: i64,
-    pub(crate) piece: PieceId,
+    spans: Vec<Spans>,
 }
 
 /// The positions `first`, `first + pitch`, ... `last`, at each of which a shape clears the walls.
@@ -111,8 +104,11 @@ impl Rows {
             walls.shrink_to_fit();
         }
         let bottoms = floor.levels().iter().map(|level| level.y).collect();
+        let extent = |level: &Level| {
+            Spans::new(level.pieces[0].x, level.pieces[level.pieces.len() - 1].rect().x2)
+        };
         Ok(Self {
-            spans: vec![Vec::new(); walls.len()],
+            spans: floor.levels().iter().map(extent).collect(),
             walls,
             bottoms,
             floor,
@@ -125,6 +121,13 @@ impl Rows {
         &self.floor
     }
 
+    /// The first level that is not below `y`, which may be one past the last.
+    pub(super) fn first_level_from(&self, y: i64) -> usize {
+        self.floor
+            .levels_under(Rect::new(0, self.bottoms.first().map_or(y, |&lowest| lowest), 1, y))
+            .end
+    }
+
     pub(crate) fn padding(&self) -> i64 {
         self.rules.padding
     }
@@ -134,15 +137,14 @@ impl Rows {
     }
 
     /// The spans of `level` that end right of `x`, from left to right.
+    #[inline]
     pub(crate) fn spans_from(&self, level: usize, x: i64) -> &[Span] {
-        let spans = &self.spans[level];
-        &spans[spans.partition_point(|span| span.x2 <= x)..]
+        self.spans[level].split_at(x).1
     }
 
-    /// The last span of `level` that starts left of `x`.
+    /// The last span of `level` that ends at or left of `x`.
     pub(crate) fn span_before(&self, level: usize, x: i64) -> Option<&Span> {
-        let spans = &self.spans[level];
-        spans[..spans.partition_point(|span| span.x1 < x)].last()
+        self.spans[level].split_at(x).0.last()
     }
 
     /// A span that overlaps `x1..x2` on one of `levels`: the leftmost of the lowest level with any.
@@ -150,16 +152,15 @@ impl Rows {
         levels.find_map(|level| self.spans_from(level, x1).first().filter(|span| span.x1 < x2))
     }
 
-    pub(super) fn insert(&mut self, levels: Range<usize>, span: Span) {
-        for spans in &mut self.spans[levels] {
-            spans.insert(spans.partition_point(|other| other.x1 < span.x1), span);
+    pub(super) fn insert(&mut self, piece: PieceId, levels: Range<usize>, x1: i64, x2: i64) {
+        let height = u16::try_from(levels.len()).unwrap_or(u16::MAX);
+        for (index, spans) in self.spans[levels].iter_mut().enumerate() {
+            spans.insert(Span { x1, x2, piece, height, is_foot: index == 0 });
         }
     }
 
     pub(super) fn remove(&mut self, levels: Range<usize>, x1: i64) {
-        for spans in &mut self.spans[levels] {
-            spans.remove(spans.partition_point(|other| other.x1 < x1));
-        }
+        self.spans[levels].iter_mut().for_each(|spans| spans.remove(x1));
     }
 
     /// Whether a cell may stand at `at`, in the design's coordinates, as far as room goes.
@@ -222,40 +223,37 @@ impl Rows {
         levels
     }
 
-    /// A placed piece that is one site away from a cell at `x`, or a wall or a row's end that is.
-    /// Gaps are measured between outlines, so without padding.
-    pub(crate) fn leaves_one_site_gap(&self, mut levels: Range<usize>, x: i64, width: i64) -> bool {
+    /// Whether the rules forbid a footprint at `x1..x2`, for being one site from a neighbour or a
+    /// row's end. Gaps are measured between outlines, so without padding.
+    pub(crate) fn leaves_one_site_gap(&self, levels: Range<usize>, x1: i64, x2: i64) -> bool {
+        let (left, right) = (x1 + self.rules.padding, x2 - self.rules.padding);
         self.rules.no_one_site_gaps
-            && levels.any(|level| {
-                let (left, right) = (x + self.rules.padding, x + width - self.rules.padding);
-                self.surroundings(level, left, right).is_some_and(|(free, site)| {
-                    left - free.start == site || free.end - right == site
-                })
-            })
+            && levels
+                .filter_map(|level| self.surroundings(level, left, right))
+                .any(|(free, site)| left - free.start == site || free.end - right == site)
     }
 
-    /// Whether an outline that took `left..right` of `level` leaves exactly one free site there.
-    pub(crate) fn is_one_site_hole(&self, level: usize, left: i64, right: i64) -> bool {
+    /// Whether the rules forbid the hole that a footprint at `x1..x2` leaves when it goes.
+    pub(crate) fn is_one_site_hole(&self, levels: Range<usize>, x1: i64, x2: i64) -> bool {
+        let (left, right) = (x1 + self.rules.padding, x2 - self.rules.padding);
         self.rules.no_one_site_gaps
-            && self
-                .surroundings(level, left, right)
-                .is_some_and(|(free, site)| free.end - free.start == site)
+            && levels
+                .filter_map(|level| self.surroundings(level, left, right))
+                .any(|(free, site)| free.end - free.start == site)
     }
 
     /// From the nearest outline or row's end before `left` to the nearest after `right`, and the site width there.
     fn surroundings(&self, level: usize, left: i64, right: i64) -> Option<(Range<i64>, i64)> {
         let (row, padding) = (self.floor.levels()[level].lane_at(left)?.row, self.rules.padding);
-        let (walls, spans) = (&self.walls[level], &self.spans[level]);
+        let walls = &self.walls[level];
         let wall = walls.partition_point(|wall| wall.end <= left);
         let before = [
             walls[..wall].last().map(|wall| wall.end),
-            spans[..spans.partition_point(|span| span.x2 <= left)]
-                .last()
-                .map(|span| span.x2 - padding),
+            self.span_before(level, left).map(|span| span.x2 - padding),
         ];
         let after = [
             walls.get(wall).map(|wall| wall.start),
-            spans.get(spans.partition_point(|span| span.x1 < right)).map(|span| span.x1 + padding),
+            self.spans_from(level, right + padding).first().map(|span| span.x1 + padding),
         ];
         let start = before.into_iter().flatten().fold(row.x, i64::max);
         Some((start..after.into_iter().flatten().fold(row.rect().x2, i64::min), row.site_width))

@@ -8,12 +8,13 @@ use super::PieceId;
 const BUCKET_ROWS: i64 = 24;
 const MAX_BUCKETS_ACROSS: i64 = 256;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Stray {
     pub(crate) piece: PieceId,
     pub(crate) at: Point,
     pub(crate) home: Point,
     pub(crate) displacement: i64,
+    pub(crate) bulk: f64,
 }
 
 pub(crate) struct Strays {

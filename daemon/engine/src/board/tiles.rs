@@ -11,6 +11,8 @@ use std::ops::{Range, RangeInclusive};
 
 use nudge_model::Point;
 
+use super::rows::Rows;
+
 /// How good the best position in a tile is. Each grade includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Grade {
@@ -21,6 +23,18 @@ pub(crate) enum Grade {
     ManyLesser,
     /// Clear of walls, which is the one grade that never changes.
     Possible,
+}
+
+impl Grade {
+    /// The grade of a position with this many lesser pieces in its way, and no others.
+    pub(crate) fn with_lesser(count: usize) -> Self {
+        [Self::Free, Self::OneLesser, Self::TwoLesser, Self::ManyLesser][count.min(3)]
+    }
+
+    /// The next better grade.
+    pub(crate) fn better(self) -> Option<Self> {
+        (self as usize).checked_sub(1).map(Self::with_lesser)
+    }
 }
 
 const GRADES: usize = Grade::Possible as usize + 1;
@@ -39,7 +53,8 @@ pub(crate) struct Tiles {
     shift: u32,
     columns: usize,
     words_per_column: usize,
-    words: Vec<[u64; GRADES]>,
+    /// By grade, then column, then level.
+    words: Vec<u64>,
 }
 
 impl Tiles {
@@ -48,9 +63,15 @@ impl Tiles {
         let length = (extent.end - extent.start).max(1);
         let shift = column_width.max(length / MAX_COLUMNS).max(1).ilog2() + 1;
         let (columns, words_per_column) = ((length >> shift) as usize + 1, levels / 64 + 1);
-        let mut column = vec![[u64::MAX; GRADES]; words_per_column];
-        column[levels / 64] = [(1 << (levels % 64)) - 1; GRADES];
-        Self { left: extent.start, shift, columns, words_per_column, words: column.repeat(columns) }
+        let mut column = vec![u64::MAX; words_per_column];
+        column[levels / 64] = (1 << (levels % 64)) - 1;
+        Self {
+            left: extent.start,
+            shift,
+            columns,
+            words_per_column,
+            words: column.repeat(columns * GRADES),
+        }
     }
 
     pub(crate) fn columns(&self) -> usize {
@@ -75,43 +96,54 @@ impl Tiles {
 
     /// The lowest level from `level` up whose bit is set.
     pub(crate) fn at_or_above(&self, grade: Grade, column: usize, level: usize) -> Option<usize> {
-        let words = &self.words[column * self.words_per_column..][..self.words_per_column];
+        let words = &self.words[self.first_word(grade as usize, column)..][..self.words_per_column];
         let mut mask = u64::MAX << (level % 64);
         (level / 64..words.len()).find_map(|word| {
-            let bits = words[word][grade as usize] & std::mem::replace(&mut mask, u64::MAX);
+            let bits = words[word] & std::mem::replace(&mut mask, u64::MAX);
             (bits != 0).then(|| word * 64 + bits.trailing_zeros() as usize)
         })
     }
 
     /// The highest level under `level` whose bit is set.
     pub(crate) fn below(&self, grade: Grade, column: usize, level: usize) -> Option<usize> {
-        let words = &self.words[column * self.words_per_column..][..self.words_per_column];
+        let words = &self.words[self.first_word(grade as usize, column)..][..self.words_per_column];
         let mut mask = (1 << (level % 64)) - 1;
         (0..=level / 64).rev().find_map(|word| {
-            let bits = words[word][grade as usize] & std::mem::replace(&mut mask, u64::MAX);
+            let bits = words[word] & std::mem::replace(&mut mask, u64::MAX);
             (bits != 0).then(|| word * 64 + bits.ilog2() as usize)
         })
     }
 
     /// Records that `tile` has no position of `grade` or better.
     pub(crate) fn rule_out(&mut self, tile: Tile, grade: Grade) {
-        for bits in &mut self.words[tile.column * self.words_per_column + tile.level / 64]
-            [..=grade as usize]
-        {
-            *bits &= !(1 << (tile.level % 64));
+        for better in 0..=grade as usize {
+            let word = self.first_word(better, tile.column) + tile.level / 64;
+            self.words[word] &= !(1 << (tile.level % 64));
         }
     }
 
-    /// Forgets what was ruled out for the corners from `x1` to `x2` on `levels`.
-    pub(super) fn reopen(&mut self, levels: Range<usize>, x1: i64, x2: i64) {
+    fn first_word(&self, grade: usize, column: usize) -> usize {
+        (grade * self.columns + column) * self.words_per_column
+    }
+
+    /// Notes that a piece has left the corners from `x1` to `x2` on `levels`. If it was a lesser
+    /// one, their grade has risen by one step at most.
+    pub(super) fn reopen(&mut self, levels: Range<usize>, x1: i64, x2: i64, was_lesser: bool) {
         for word in levels.start / 64..levels.end.div_ceil(64) {
             let (low, high) =
                 (levels.start.saturating_sub(word * 64), (levels.end - word * 64).min(64));
             let mask = (u64::MAX << low) & (u64::MAX >> (64 - high));
             for column in self.column_at(x1)..=self.column_at(x2) {
-                let grades = &mut self.words[column * self.words_per_column + word];
-                let possible = grades[Grade::Possible as usize] & mask;
-                grades.iter_mut().for_each(|bits| *bits |= possible);
+                let at =
+                    |grade: usize| (grade * self.columns + column) * self.words_per_column + word;
+                for grade in 0..Grade::Possible as usize {
+                    let source = if was_lesser {
+                        (grade + 1).min(Grade::ManyLesser as usize)
+                    } else {
+                        Grade::Possible as usize
+                    };
+                    self.words[at(grade)] |= self.words[at(source)] & mask;
+                }
             }
         }
     }
@@ -131,10 +163,10 @@ pub(crate) struct Walk {
 }
 
 impl Walk {
-    pub(crate) fn start(&mut self, tiles: &Tiles, bottoms: &[i64], centre: Point) {
+    pub(crate) fn start(&mut self, tiles: &Tiles, rows: &Rows, centre: Point) {
         let column = tiles.column_at(centre.x);
         (self.centre, self.middle, self.entered) =
-            (centre, bottoms.partition_point(|&y| y < centre.y), column..column);
+            (centre, rows.first_level_from(centre.y), column..column);
         self.fronts.clear();
     }
 

@@ -12,6 +12,7 @@ pub(super) struct Profile {
     pub(super) pull: Breadth,
     /// How many strays are tried for each hole.
     pub(super) suitors: usize,
+    pub(super) k: [f64; 12],
     /// The most pieces that one shove may push.
     pub(super) longest_shove: usize,
     pub(super) seating_work: i64,
@@ -49,6 +50,21 @@ impl Profile {
                 depths,
                 lesser: breadth("LESSER", [0, 0, 0, 0, 0, 0]),
                 pull: breadth("PULL", [4, 0, 0, 0, 0, 1]),
+                k: [
+                    ("SLOT", 0.0),
+                    ("AREA", 0.0),
+                    ("MEAN", 1.0),
+                    ("KA", 0.0),
+                    ("CAP", 10.0),
+                    ("SMALL", 0.0),
+                    ("SS", 0.0),
+                    ("ALL", 0.0),
+                    ("SLACK",0.3),
+                    ("MEMO", 0.0),
+                    ("X",1.0),
+                    ("Y", 0.0),
+                ]
+                .map(|(n, d)| knob(n, d)),
                 suitors: knob("SUITORS", 2.0) as usize,
                 longest_shove: knob("SHOVE", 8.0) as usize,
                 seating_work: knob("SW", 2000.0) as i64,
@@ -67,6 +83,7 @@ impl Profile {
                 depths: vec![wide, narrow, narrow],
                 lesser: narrow,
                 pull: narrow,
+                k: [0.0; 12],
                 suitors: 0,
                 longest_shove: 64,
                 seating_work: 400_000,

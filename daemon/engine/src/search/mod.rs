@@ -1,19 +1,22 @@
 //! The local legalizer: finds room for an op's cells at the least cost, within a bounded amount of work.
 //!
 //! [`seat`] places one piece and, in turn, those it evicts. [`scout`] lists the spots worth
-//! trying, [`shove`] pushes neighbours along their rows, and [`pull`] draws strays into the space
-//! that the op has freed.
+//! trying, [`appraise`] estimates what each would cost, [`shove`] pushes neighbours along their
+//! rows, and [`pull`] draws strays into the space that the op has freed.
 
-mod breadth;
+mod appraise;
+mod profile;
 mod pull;
 mod scout;
 mod seat;
 mod shove;
 
+use std::cmp::Reverse;
+
 use nudge_model::{Effort, Limits, Point};
 
-use self::breadth::Profile;
-use self::scout::{Near, Offer};
+use self::appraise::{Near, Offer};
+use self::profile::Profile;
 use crate::board::{ANYWHERE, Board, PieceId, Spot, Walk};
 
 pub(crate) struct Search<'a> {
@@ -27,7 +30,8 @@ pub(crate) struct Search<'a> {
     work: i64,
 }
 
-/// Buffers that outlive a search, so that none allocates. Nested calls use the lists as stacks.
+/// Buffers that outlive a search, so that its loops allocate nothing. Nested calls use the first
+/// three as stacks.
 #[derive(Default)]
 pub(crate) struct Scratch {
     offers: Vec<Offer>,
@@ -36,11 +40,15 @@ pub(crate) struct Scratch {
     kept: Vec<(PieceId, Spot)>,
     near: Vec<Near>,
     positions: Vec<i64>,
-    ranked: Vec<(i64, Point, PieceId)>,
+    swaps: Vec<Ranked>,
+    suitors: Vec<Ranked>,
     walk: Walk,
-    /// Counts scoutings, to tell which notes on pieces are current.
+    /// Counts scoutings, to tell which estimates on pieces are current.
     scouting: u64,
 }
+
+/// A stray and its rank. Its position breaks ties, as its id must not.
+type Ranked = (i64, Point, PieceId);
 
 impl<'a> Search<'a> {
     pub(crate) fn new(
@@ -49,16 +57,9 @@ impl<'a> Search<'a> {
         limits: Limits,
         effort: Effort,
     ) -> Self {
-        let profile = Profile::of(effort);
-        let max_displacement = limits.max_displacement.unwrap_or(ANYWHERE).min(ANYWHERE);
-        Self {
-            board,
-            scratch,
-            profile,
-            max_displacement,
-            max_moves: limits.max_moves.unwrap_or(usize::MAX),
-            work: 0,
-        }
+        let max_displacement = limits.max_displacement.unwrap_or(ANYWHERE).clamp(0, ANYWHERE);
+        let max_moves = limits.max_moves.unwrap_or(usize::MAX);
+        Self { board, scratch, profile: Profile::of(effort), max_displacement, max_moves, work: 0 }
     }
 
     /// Lifts `leaving` and places `guests`. On failure it names the piece that found no place,
@@ -66,7 +67,7 @@ impl<'a> Search<'a> {
     pub(crate) fn run(&mut self, leaving: &[PieceId], guests: &[PieceId]) -> Result<(), PieceId> {
         let start = self.board.mark();
         let mut homeless = guests.to_vec();
-        homeless.sort_by_key(|&guest| std::cmp::Reverse(self.board[guest].shape.size.area()));
+        homeless.sort_by_key(|&guest| Reverse(self.board[guest].shape.size.area()));
         for &id in leaving {
             self.board.lift(id);
         }
@@ -87,7 +88,7 @@ impl<'a> Search<'a> {
     fn settle(&mut self, id: PieceId, profile: &'static Profile) -> bool {
         let usual = std::mem::replace(&mut self.profile, profile);
         self.work = profile.seating_work;
-        let seated = self.seat(id, self.board[id].home, 0, f64::INFINITY);
+        let seated = self.seat(id, seat::Scope::at_home(profile.own, profile.depth), f64::INFINITY);
         self.profile = usual;
         seated
     }
@@ -99,29 +100,25 @@ impl<'a> Search<'a> {
         spot: Spot,
         homeless: &mut Vec<PieceId>,
     ) -> Result<(), PieceId> {
-        let padding = self.board.rows.padding();
-        let (left, right) = (spot.at.x + padding, spot.at.x + self.board[id].width - padding);
+        let (x1, x2) = (spot.at.x, spot.at.x + self.board[id].width);
         for level in spot.levels() {
-            if !self.board.rows.is_one_site_hole(level, left, right) {
+            let rows = &self.board.rows;
+            if !rows.is_one_site_hole(level..level + 1, x1, x2) {
                 continue;
             }
-            let rows = &self.board.rows;
-            let beside = [rows.span_before(level, left), rows.spans_from(level, right).first()]
+            let beside = [rows.span_before(level, x1), rows.spans_from(level, x2).first()]
                 .into_iter()
                 .flatten();
-            let beside = beside.filter(|span| {
-                rows.leaves_one_site_gap(level..level + 1, span.x1, span.x2 - span.x1)
-            });
-            let Some(neighbour) =
-                beside.map(|span| span.piece).min_by_key(|&id| self.board[id].pinned)
-            else {
-                continue;
-            };
-            if self.board[neighbour].pinned {
-                return Err(neighbour);
+            let at_fault =
+                beside.filter(|span| rows.leaves_one_site_gap(level..level + 1, span.x1, span.x2));
+            match at_fault.map(|span| span.piece).min_by_key(|&id| self.board[id].pinned) {
+                Some(neighbour) if self.board[neighbour].pinned => return Err(neighbour),
+                Some(neighbour) => {
+                    self.board.lift(neighbour);
+                    homeless.push(neighbour);
+                }
+                None => {}
             }
-            self.board.lift(neighbour);
-            homeless.push(neighbour);
         }
         Ok(())
     }
@@ -131,22 +128,10 @@ impl<'a> Search<'a> {
         self.board[id].start.distance(at) <= self.max_displacement
     }
 
-    /// Whether a piece may be evicted. One that is a site wide could leave a forbidden gap.
+    /// Whether a placed piece may be lifted. One that is a site wide could leave a forbidden gap.
     fn may_evict(&self, id: PieceId) -> bool {
-        let piece = &self.board[id];
-        let leaves_hole = |spot: Spot| {
-            let padding = self.board.rows.padding();
-            let (left, right) = (spot.at.x + padding, spot.at.x + piece.width - padding);
-            spot.levels().any(|level| self.board.rows.is_one_site_hole(level, left, right))
-        };
-        !piece.pinned && !piece.spot.is_some_and(leaves_hole)
+        let (piece, spot) = (&self.board[id], self.board.spot(id));
+        !piece.pinned
+            && !self.board.rows.is_one_site_hole(spot.levels(), spot.at.x, spot.at.x + piece.width)
     }
-}
-
-/// Whether `other` is clearly smaller than `id`, and so has spots to go to that `id` has not.
-fn is_lesser(board: &Board, other: PieceId, id: PieceId) -> bool {
-    let area = |id: PieceId| {
-        board[id].width as f64 * board[id].shape.size.height.max(board.row_height()) as f64
-    };
-    3.0 * area(other) < 2.0 * area(id)
 }

@@ -1,27 +1,17 @@
-//! Lists the occupied spots that a piece should try, with an estimate of what each would cost.
+//! Lists the spots that a piece should try, best estimate first.
 //!
 //! They come from three places: the nearest tiles, whatever stands there; the nearest tiles with
 //! only lesser pieces in the way, however far; and the places of strays that could go elsewhere.
 
 use nudge_model::Point;
 
-use super::breadth::Breadth;
-use super::seat::MAX_TENANTS;
-use super::{Search, is_lesser};
-use crate::board::{ANYWHERE, ChartId, Grade, PieceId, Run, Span, Spot, Tile};
+use super::Search;
+use super::appraise::{Near, Offer};
+use super::seat::{MAX_TENANTS, Scope};
+use crate::board::{ANYWHERE, ChartId, Grade, PieceId, Run, Tile, is_lesser};
 
-#[derive(Clone, Copy)]
-pub(super) struct Offer {
-    pub(super) spot: Spot,
-    pub(super) estimate: f64,
-}
-
-/// A piece in or beside the tile under survey.
-#[derive(Clone, Copy)]
-pub(super) struct Near {
-    span: Span,
-    is_lesser: bool,
-}
+/// Estimates are seldom out by more than this share, so an offer that much worse than another is dropped.
+const TOLERANCE: f64 = 0.5;
 
 /// One call of [`Search::scout`].
 struct Quest {
@@ -35,63 +25,45 @@ struct Quest {
 }
 
 impl Search<'_> {
-    /// Appends the best offers under `budget` to the scratch list, best first.
-    pub(super) fn scout(&mut self, id: PieceId, around: Point, breadth: Breadth, budget: f64) {
+    /// Appends the best offers under `budget` to the scratch list. Returns the cost from which a
+    /// spot was no longer worth a look.
+    pub(super) fn scout(
+        &mut self,
+        id: PieceId,
+        Scope { hole, breadth, .. }: Scope,
+        budget: f64,
+    ) -> f64 {
         self.scratch.scouting += 1;
         let (chart, first) = (self.board.chart_for(id), self.scratch.offers.len());
         let mut quest = Quest { id, chart, first, wanted: breadth.trials, bar: budget };
-        let [many, two, one] = breadth.lesser;
-        let grades = [
-            (Grade::OneLesser, one),
-            (Grade::TwoLesser, two),
-            (Grade::ManyLesser, many),
-            (Grade::Possible, breadth.nearest),
-        ];
-        for (grade, tiles) in grades.into_iter().filter(|&(_, tiles)| tiles > 0) {
-            self.scout_tiles(&mut quest, around, grade, tiles);
+        self.scout_tiles(&mut quest, hole, Grade::Possible, breadth.nearest);
+        for grade in [Grade::ManyLesser, Grade::TwoLesser, Grade::OneLesser] {
+            self.scout_tiles(&mut quest, hole, grade, breadth.graded);
         }
         if breadth.swaps > 0 {
             self.scout_strays(&mut quest, breadth.swaps);
         }
+        quest.bar
     }
 
-    /// What it may cost to evict `tenant` for `evictor`, or infinity.
-    pub(super) fn eviction_estimate(
+    fn scout_tiles(
         &mut self,
-        tenant: PieceId,
-        evictor: PieceId,
-        _budget: f64,
-    ) -> f64 {
-        if !self.may_evict(tenant) {
-            return f64::INFINITY;
-        }
-        if self.board[tenant].eviction.0 != self.scratch.scouting {
-            let now = self.board.price(tenant, self.board.spot(tenant).at);
-            let then = match self.nearest_free(tenant, f64::INFINITY) {
-                Some(spot) => self.board.price(tenant, spot.at),
-                // A lesser piece may yet make room for itself, so it is dear but not hopeless.
-                None if is_lesser(self.board, tenant, evictor) => now + (ANYWHERE >> 8) as f64,
-                None => f64::INFINITY,
-            };
-            self.board[tenant].eviction = (self.scratch.scouting, then - now);
-        }
-        self.board[tenant].eviction.1
-    }
-
-    fn scout_tiles(&mut self, quest: &mut Quest, around: Point, grade: Grade, mut tiles: usize) {
-        self.scratch.walk.start(
-            &self.board.atlas[quest.chart].tiles,
-            &self.board.rows.bottoms,
-            around,
-        );
+        quest: &mut Quest,
+        hole: Option<Point>,
+        grade: Grade,
+        mut tiles: usize,
+    ) {
         let piece = &self.board[quest.id];
-        let (detour, leash) =
-            (around.distance(piece.home), around.distance(piece.start) + self.max_displacement);
-        let reach = if detour > 0 { piece.width + piece.shape.size.height } else { ANYWHERE }
-            .min(leash + 1);
-        while tiles > 0 && self.work > 0 {
-            let reach = (quest.bar as i64).saturating_add(detour).min(reach);
-            let map = &self.board.atlas[quest.chart].tiles;
+        let centre = hole.unwrap_or(piece.home);
+        // A tile at some distance from the centre costs at least that distance, less this.
+        let allowance = centre.distance(piece.home) as f64
+            - if piece.is_guest() { 0.0 } else { self.board.alpha };
+        let leash = centre.distance(piece.start) + self.max_displacement + 1;
+        let reach = hole.map_or(ANYWHERE, |_| piece.width + piece.shape.size.height).min(leash);
+        self.scratch.walk.start(&self.board.atlas[quest.chart].tiles, &self.board.rows, centre);
+        while tiles > 0 {
+            let (map, reach) =
+                (&self.board.atlas[quest.chart].tiles, reach.min((quest.bar + allowance) as i64));
             let Some(tile) = self.scratch.walk.next(map, &self.board.rows.bottoms, grade, reach)
             else {
                 break;
@@ -100,40 +72,30 @@ impl Search<'_> {
         }
     }
 
-    /// Makes an offer of the best position of `grade` in `tile`. Returns whether there is any.
+    /// Makes an offer of the best position of `grade` in `tile`. Returns whether there is any. A
+    /// tile that has none counts as no work, since a warmer map would have skipped it.
     fn survey(&mut self, quest: &mut Quest, tile: Tile, grade: Grade) -> bool {
-        let (width, home) = (self.board[quest.id].width, self.board[quest.id].home);
-        let y = self.board.rows.bottoms[tile.level];
-        let (low, high) = self.board.atlas[quest.chart].tiles.extent(tile.column).into_inner();
-        let (mut from, mut best_grade, mut best) = (low, None, None::<Offer>);
-        loop {
-            let shelf = self.board.atlas[quest.chart].shelf(tile.level, &self.board.rows);
-            let Some(whole) = shelf.overlapping(from, high).next() else { break };
-            let spot = Spot::new(Point::new(0, y), shelf.levels.clone());
-            from = whole.last + 1;
-            let Some(run) = whole.within(low, high) else { continue };
+        let width = self.board[quest.id].width;
+        let (mut low, high) = self.board.atlas[quest.chart].tiles.extent(tile.column).into_inner();
+        let (mut best_grade, mut best, mut is_thorough) = (None::<Grade>, None::<Offer>, true);
+        while let Some((spot, run)) = self.board.first_run_in(quest.chart, tile.level, low, high) {
+            low = run.last + 1;
             self.gather(quest.id, spot, run.first, run.last + width);
-            self.list_positions(run, home.x, width);
+            is_thorough &= self.list_positions(quest.id, run, grade == Grade::Possible);
             for index in 0..self.scratch.positions.len() {
-                let spot = spot.with_x(self.scratch.positions[index]);
-                let own_grade = self.grade_at(spot.at.x, width);
-                best_grade = Some(best_grade.map_or(own_grade, |best: Grade| best.min(own_grade)));
+                let x = self.scratch.positions[index];
+                let (own_grade, tenants) = self.grade(x, x + width);
+                best_grade = Some(best_grade.map_or(own_grade, |best| best.min(own_grade)));
                 if own_grade <= grade {
                     let bar = best.map_or(quest.bar, |best| best.estimate);
-                    best = self.appraise(quest.id, spot, bar).or(best);
+                    best = self.appraise(quest.id, spot.with_x(x), tenants, bar).or(best);
                 }
             }
         }
-        let lacks = match best_grade {
-            None => Some(Grade::Possible),
-            Some(Grade::Possible) => Some(Grade::ManyLesser),
-            Some(Grade::ManyLesser) => Some(Grade::TwoLesser),
-            Some(Grade::TwoLesser) => Some(Grade::OneLesser),
-            Some(Grade::OneLesser) => Some(Grade::Free),
-            Some(Grade::Free) => None,
-        };
-        if let Some(lacks) = lacks {
-            self.board.atlas[quest.chart].tiles.rule_out(tile, lacks);
+        if is_thorough
+            && let Some(lacking) = best_grade.map_or(Some(Grade::Possible), Grade::better)
+        {
+            self.board.atlas[quest.chart].tiles.rule_out(tile, lacking);
         }
         if let Some(offer) = best {
             self.record(quest, offer);
@@ -143,77 +105,68 @@ impl Search<'_> {
         has_grade
     }
 
-    /// Lists the pieces that reach into `x1..x2` on the levels of `spot`.
-    fn gather(&mut self, id: PieceId, spot: Spot, x1: i64, x2: i64) {
-        self.scratch.near.clear();
-        for level in spot.levels() {
-            for &span in
-                self.board.rows.spans_from(level, x1).iter().take_while(|span| span.x1 < x2)
-            {
-                if level == spot.levels().start
-                    || self.board.spot(span.piece).levels().start == level
-                {
-                    self.scratch
-                        .near
-                        .push(Near { span, is_lesser: is_lesser(self.board, span.piece, id) });
-                }
-            }
-        }
-    }
-
-    /// Lists where on `run` the cost can be least: nearest to home, at the ends, or abutting a piece.
-    fn list_positions(&mut self, run: Run, home: i64, width: i64) {
-        let positions = &mut self.scratch.positions;
+    /// Lists where on `run` the cost can be least: nearest to home, at either end, against a
+    /// gathered piece, or, `with_limits`, against one that is pushed as far as it goes. In a crowd
+    /// it lists only the first, and returns false.
+    fn list_positions(&mut self, id: PieceId, run: Run, with_limits: bool) -> bool {
+        let (positions, width) = (&mut self.scratch.positions, self.board[id].width);
         positions.clear();
-        positions.push(run.nearest(home));
+        positions.push(run.nearest(self.board[id].home.x));
         if self.scratch.near.len() > 2 * MAX_TENANTS {
-            return;
+            return false;
         }
-        positions.extend([run.first, run.last]);
+        let mut add = |x: i64| {
+            if !positions.contains(&x) {
+                positions.push(x);
+            }
+        };
+        add(run.first);
+        add(run.last);
         for Near { span, .. } in &self.scratch.near {
-            positions.extend((span.x2 <= run.last).then(|| run.round_up(span.x2)));
-            positions
-                .extend((span.x1 - width >= run.first).then(|| run.round_down(span.x1 - width)));
+            let limits = with_limits.then(|| self.board.run_of(span.piece));
+            let inside = |x: &i64| run.first < *x && *x < run.last;
+            let after = [Some(span.x2), limits.map(|own| own.first + (span.x2 - span.x1))];
+            let before = [Some(span.x1 - width), limits.map(|own| own.last - width)];
+            after.into_iter().flatten().filter(inside).for_each(|x| add(run.round_up(x)));
+            before.into_iter().flatten().filter(inside).for_each(|x| add(run.round_down(x)));
         }
-        positions.sort_unstable_by_key(|&x| ((x - home).abs(), x));
-        positions.dedup();
+        true
     }
 
-    fn grade_at(&self, x: i64, width: i64) -> Grade {
-        let mut lesser = 0;
-        for near in
-            self.scratch.near.iter().filter(|near| near.span.x1 < x + width && x < near.span.x2)
-        {
-            if !near.is_lesser {
-                return Grade::Possible;
+    /// Asks strays of the piece's own size for their places. One that has come from another
+    /// direction can go on to a free spot near its own home, and both gain.
+    fn scout_strays(&mut self, quest: &mut Quest, wanted: usize) {
+        let direct = self.scratch.offers.get(quest.first).map_or(quest.bar, |offer| offer.estimate);
+        let (piece, alpha, swaps) =
+            (&self.board[quest.id], self.board.alpha as i64, &mut self.scratch.swaps);
+        let direct = (direct as i64).min(ANYWHERE) - if piece.is_guest() { 0 } else { alpha };
+        let width = piece.width;
+        swaps.clear();
+        self.board.strays.standing_near(piece.home, direct.min(self.max_displacement), |stray| {
+            // The stray's next spot is no nearer than its present one, nor than our own best allows.
+            let onward = (direct - piece.home.distance(stray.home) - stray.displacement).max(0);
+            let hope = piece.home.distance(stray.at) + onward + alpha;
+            if hope < direct && !is_lesser(stray.bulk, piece.bulk) {
+                swaps.push((hope, stray.at, stray.piece));
             }
-            lesser += 1;
+        });
+        if swaps.len() > wanted {
+            swaps.select_nth_unstable(wanted);
+            swaps.truncate(wanted);
         }
-        [Grade::Free, Grade::OneLesser, Grade::TwoLesser, Grade::ManyLesser][lesser.min(3)]
-    }
-
-    /// The offer of `spot`, whose tenants are among the gathered pieces, if its estimate is under `bar`.
-    fn appraise(&mut self, id: PieceId, spot: Spot, bar: f64) -> Option<Offer> {
-        let (x1, x2) = (spot.at.x, spot.at.x + self.board[id].width);
-        let mut estimate = self.board.price(id, spot.at);
-        if estimate >= bar || !self.allows(id, spot.at) {
-            return None;
-        }
-        let mut moves = self.board.moves();
-        for index in 0..self.scratch.near.len() {
-            let span = self.scratch.near[index].span;
-            if span.x1 < x2 && x1 < span.x2 {
-                let eviction = self.eviction_estimate(span.piece, id, bar - estimate);
-                estimate += self
-                    .cheaper_shove(span, x1, x2, eviction.min(bar - estimate))
-                    .map_or(eviction, |(_, cost)| cost);
-                moves += 1;
-                if estimate >= bar || moves > self.max_moves {
-                    return None;
-                }
+        swaps.sort_unstable();
+        for index in 0..self.scratch.swaps.len() {
+            let Some(place) = self.board[self.scratch.swaps[index].2].spot else { continue };
+            let Some(spot) = self.board.spot_near(quest.chart, place.levels().start, place.at.x)
+            else {
+                continue;
+            };
+            self.work -= 1;
+            self.gather(quest.id, spot, spot.at.x, spot.at.x + width);
+            if let Some(offer) = self.appraise(quest.id, spot, self.scratch.near.len(), quest.bar) {
+                self.record(quest, offer);
             }
         }
-        Some(Offer { spot, estimate })
     }
 
     fn record(&mut self, quest: &mut Quest, offer: Offer) {
@@ -224,49 +177,8 @@ impl Search<'_> {
         let rank = offers[quest.first..].partition_point(|known| known.estimate <= offer.estimate);
         offers.insert(quest.first + rank, offer);
         offers.truncate(quest.first + quest.wanted);
-        if let Some(last) = offers.get(quest.first + quest.wanted - 1) {
-            quest.bar = last.estimate;
-        }
-    }
-
-    /// Asks strays of the piece's own size for their places. One that has come from another
-    /// direction can go on to a free spot near its own home, and both gain.
-    fn scout_strays(&mut self, quest: &mut Quest, wanted: usize) {
-        let direct = self.scratch.offers.get(quest.first).map_or(quest.bar, |offer| offer.estimate);
-        let (board, ranked) = (&*self.board, &mut self.scratch.ranked);
-        let (home, alpha) = (board[quest.id].home, board.alpha as i64);
-        let direct =
-            (direct as i64).min(ANYWHERE) - if board[quest.id].is_guest() { 0 } else { alpha };
-        ranked.clear();
-        board.strays.standing_near(home, direct.min(self.max_displacement), |stray| {
-            let distance = home.distance(stray.at);
-            // The stray's next spot is no nearer than its present one, nor nearer than ours allows.
-            let hope =
-                distance + (direct - home.distance(stray.home) - stray.displacement).max(0) + alpha;
-            if hope < direct && !is_lesser(board, stray.piece, quest.id) {
-                ranked.push((hope, stray.at, stray.piece));
-            }
-        });
-        if ranked.len() > wanted {
-            ranked.select_nth_unstable(wanted);
-            ranked.truncate(wanted);
-        }
-        ranked.sort_unstable();
-        for index in 0..self.scratch.ranked.len() {
-            let Some(spot) = self.board[self.scratch.ranked[index].2].spot else { continue };
-            let width = self.board[quest.id].width;
-            let shelf = self.board.atlas[quest.chart].shelf(spot.levels().start, &self.board.rows);
-            let Some(run) = shelf.overlapping(spot.at.x - width / 2, spot.at.x + width / 2).next()
-            else {
-                continue;
-            };
-            let spot =
-                Spot::new(Point::new(run.nearest(spot.at.x), spot.at.y), shelf.levels.clone());
-            self.work -= 1;
-            self.gather(quest.id, spot, spot.at.x, spot.at.x + width);
-            if let Some(offer) = self.appraise(quest.id, spot, quest.bar) {
-                self.record(quest, offer);
-            }
-        }
+        let last =
+            offers.get(quest.first + quest.wanted - 1).map_or(quest.bar, |last| last.estimate);
+        quest.bar = quest.bar.min(last).min(offer.estimate + TOLERANCE * offer.estimate.abs());
     }
 }

@@ -3,42 +3,71 @@
 //!
 //! Offers are ranked by estimates, and the best few are tried out on the board for their exact cost.
 
+use std::cmp::Reverse;
+use std::ops::Range;
+
 use nudge_model::Point;
 
-use super::breadth::Breadth;
-use super::{Search, is_lesser};
-use crate::board::{ANYWHERE, Mark, PieceId, Spot};
+use super::Search;
+use super::profile::Breadth;
+use crate::board::{ANYWHERE, Mark, PieceId, Spot, is_lesser};
 
 /// A spot with more tenants than this is not worth clearing.
 pub(super) const MAX_TENANTS: usize = 96;
 
-impl Search<'_> {
-    /// Seats `id`, which is `depth` evictions away from the op's own piece, so that the board's
-    /// cost ends below `ceiling`. If it cannot, the board stays as it is.
-    pub(super) fn seat(&mut self, id: PieceId, around: Point, depth: usize, ceiling: f64) -> bool {
-        self.seat_with(id, around, depth, self.profile.depths.get(depth).copied(), ceiling)
-    }
+/// Where and how hard to look for one piece.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    /// A place to look close to, instead of outward from the piece's home.
+    pub(super) hole: Option<Point>,
+    pub(super) breadth: Breadth,
+    /// How many more evictions long the chain may grow.
+    pub(super) depth: usize,
+}
 
-    pub(super) fn seat_with(
-        &mut self,
-        id: PieceId,
-        around: Point,
-        depth: usize,
-        breadth: Option<Breadth>,
-        ceiling: f64,
-    ) -> bool {
-        let base = self.board.cost();
-        let free = self.nearest_free(id, ceiling - base);
-        let ceiling = free.map_or(ceiling, |spot| base + self.board.price(id, spot.at));
-        let breadth = breadth.filter(|breadth| {
-            breadth.trials > 0 && self.work > 0 && self.board.moves() < self.max_moves
-        });
-        if breadth
-            .is_some_and(|breadth| self.seat_among_tenants(id, around, depth, breadth, ceiling))
+impl Scope {
+    pub(super) fn at_home(breadth: Breadth, depth: usize) -> Self {
+        Self { hole: None, breadth, depth }
+    }
+}
+
+impl Search<'_> {
+    /// Seats `id` so that the board's cost ends below `ceiling`. If it cannot, the board stays as it is.
+    pub(super) fn seat(&mut self, id: PieceId, scope: Scope, ceiling: f64) -> bool {
+        let (mark, base) = (self.board.mark(), self.board.cost());
+        if scope.breadth.trials == 0
+            || scope.depth == 0
+            || self.work <= 0
+            || self.board.moves() >= self.max_moves
         {
-            return true;
+            return self
+                .nearest_free(id, ceiling - base)
+                .map(|spot| self.board.put(id, spot))
+                .is_some();
         }
-        free.map(|spot| self.board.put(id, spot)).is_some()
+        let (first_offer, first_kept) = (self.scratch.offers.len(), self.scratch.kept.len());
+        // A far free spot is slow to find and seldom wins, so the offers bound the search for it.
+        let searched = self.scout(id, scope, ceiling - base);
+        let mut free = self.nearest_free(id, searched);
+        let ceiling = free.map_or(ceiling, |spot| base + self.board.price(id, spot.at));
+        let best =
+            self.try_offers(id, first_offer..self.scratch.offers.len(), scope.depth, ceiling);
+        self.scratch.offers.truncate(first_offer);
+
+        let budget = best.unwrap_or(ceiling) - base;
+        if free.is_none() && budget > searched {
+            self.shelve(mark, first_kept);
+            free = self.nearest_free(id, budget);
+        } else if best.is_some() {
+            free = None;
+        }
+        if let Some(spot) = free {
+            self.board.put(id, spot);
+        } else {
+            self.replay(mark, first_kept);
+        }
+        self.scratch.kept.truncate(first_kept);
+        free.is_some() || best.is_some()
     }
 
     /// The cheapest free spot for a piece, if it costs less than `budget` and is within the limits.
@@ -58,56 +87,45 @@ impl Search<'_> {
         (self.board.price(id, spot.at) < budget).then_some(spot)
     }
 
-    fn seat_among_tenants(
+    /// Returns the board's cost after the best of `offers`, if any beats `ceiling`. That trial is
+    /// left on the board if it was the last, and is shelved otherwise.
+    fn try_offers(
         &mut self,
         id: PieceId,
-        around: Point,
+        offers: Range<usize>,
         depth: usize,
-        breadth: Breadth,
-        mut ceiling: f64,
-    ) -> bool {
-        let (mark, base) = (self.board.mark(), self.board.cost());
-        let (first_offer, first_kept) = (self.scratch.offers.len(), self.scratch.kept.len());
-        self.scout(id, around, breadth, ceiling - base);
-        let last_offer = self.scratch.offers.len();
-        let mut is_best_on_board = false;
-        for index in first_offer..last_offer {
-            let offer = self.scratch.offers[index];
-            if base + offer.estimate >= ceiling || index > first_offer && self.work <= 0 {
+        ceiling: f64,
+    ) -> Option<f64> {
+        let (mark, base, first_kept) =
+            (self.board.mark(), self.board.cost(), self.scratch.kept.len());
+        let mut best = None;
+        for index in offers {
+            let (offer, ceiling) = (self.scratch.offers[index], best.unwrap_or(ceiling));
+            if base + offer.estimate >= ceiling {
                 break;
             }
-            if is_best_on_board {
-                self.keep(mark, first_kept);
+            self.shelve(mark, first_kept);
+            if self.take(id, offer.spot, depth, ceiling) {
+                best = Some(self.board.cost());
+            } else {
+                self.board.rewind(mark);
             }
-            self.board.rewind(mark);
-            is_best_on_board = self.take(id, offer.spot, depth, ceiling);
-            if is_best_on_board {
-                ceiling = self.board.cost();
-            }
-        }
-        let has_kept = self.scratch.kept.len() > first_kept;
-        if !is_best_on_board {
-            self.board.rewind(mark);
-            if has_kept {
-                self.replay(first_kept);
-                self.board.charge(ceiling - self.board.cost());
+            if self.work <= 0 {
+                break;
             }
         }
-        self.scratch.offers.truncate(first_offer);
-        self.scratch.kept.truncate(first_kept);
-        is_best_on_board || has_kept
+        best
     }
 
     /// Puts `id` on `spot` and finds places for its tenants, for a cost below `ceiling`. On failure
     /// the caller rewinds.
     fn take(&mut self, id: PieceId, spot: Spot, depth: usize, ceiling: f64) -> bool {
-        let first = self.scratch.evicted.len();
-        let mark = self.board.mark();
-        let mut taken = self.clear(id, spot, first);
+        let (mark, first) = (self.board.mark(), self.scratch.evicted.len());
+        let mut taken = self.clear(id, spot, ceiling - self.board.cost());
         if taken {
             self.board.put(id, spot);
             self.board[id].pinned = true;
-            taken = !self.has_left_gaps(mark) && self.seat_evicted(id, first, depth, ceiling);
+            taken = !self.has_left_gaps(mark) && self.seat_evicted(id, first, depth - 1, ceiling);
             self.board[id].pinned = false;
         }
         self.scratch.evicted.truncate(first);
@@ -115,18 +133,14 @@ impl Search<'_> {
     }
 
     /// Pushes aside or lifts each tenant of `spot`, whichever looks cheaper.
-    fn clear(&mut self, id: PieceId, spot: Spot, first: usize) -> bool {
-        let (x1, x2) = (spot.at.x, spot.at.x + self.board[id].width);
-        for _ in 0..MAX_TENANTS {
-            let Some(&span) = self.board.rows.span_in(spot.levels(), x1, x2) else {
-                let board = &*self.board;
-                self.scratch.evicted[first..]
-                    .sort_by_key(|&tenant| std::cmp::Reverse(board[tenant].shape.size.area()));
+    fn clear(&mut self, id: PieceId, spot: Spot, budget: f64) -> bool {
+        let x2 = spot.at.x + self.board[id].width;
+        for _ in 0..=MAX_TENANTS {
+            let Some(&span) = self.board.rows.span_in(spot.levels(), spot.at.x, x2) else {
                 return true;
             };
             self.work -= 1;
-            let eviction = self.eviction_estimate(span.piece, id, f64::INFINITY);
-            if let Some((shove, _)) = self.cheaper_shove(span, x1, x2, eviction) {
+            if let (_, Some(shove)) = self.way_out(span, id, spot, budget) {
                 self.shove(shove);
             } else if self.may_evict(span.piece) {
                 self.board.lift(span.piece);
@@ -138,16 +152,19 @@ impl Search<'_> {
         false
     }
 
+    /// Seats the pieces on the stack from `first` up. The largest go first, as they have the least choice.
     fn seat_evicted(&mut self, evictor: PieceId, first: usize, depth: usize, ceiling: f64) -> bool {
+        self.scratch.evicted[first..]
+            .sort_by_key(|&tenant| Reverse(self.board[tenant].shape.size.area()));
         let last = self.scratch.evicted.len();
         (first..last).all(|index| {
             let tenant = self.scratch.evicted[index];
-            let ceiling = ceiling - (last - index - 1) as f64 * self.board.alpha;
-            let mut breadth = self.profile.depths.get(depth + 1).copied();
-            if is_lesser(self.board, tenant, evictor) {
-                breadth = breadth.map(|_| self.profile.lesser);
-            }
-            self.seat_with(tenant, self.board[tenant].home, depth + 1, breadth, ceiling)
+            let is_lesser = is_lesser(self.board[tenant].bulk, self.board[evictor].bulk);
+            let scope = Scope::at_home(
+                if is_lesser { self.profile.lesser } else { self.profile.peer },
+                depth,
+            );
+            self.seat(tenant, scope, ceiling - (last - index - 1) as f64 * self.board.alpha)
         })
     }
 
@@ -156,22 +173,34 @@ impl Search<'_> {
         self.board.since(mark).iter().any(|&(id, _)| {
             let piece = &self.board[id];
             piece.spot.is_some_and(|spot| {
-                self.board.rows.leaves_one_site_gap(spot.levels(), spot.at.x, piece.width)
+                self.board.rows.leaves_one_site_gap(
+                    spot.levels(),
+                    spot.at.x,
+                    spot.at.x + piece.width,
+                )
             })
         })
     }
 
-    /// Notes where the pieces touched since `mark` now stand, in place of the notes from `first` on.
-    fn keep(&mut self, mark: Mark, first: usize) {
+    /// Takes back the trial since `mark`, if there is one, and keeps it in place of those from `first` on.
+    fn shelve(&mut self, mark: Mark, first: usize) {
+        if self.board.since(mark).is_empty() {
+            return;
+        }
         self.scratch.kept.truncate(first);
         for &(id, _) in self.board.since(mark) {
             if self.scratch.kept[first..].iter().all(|&(kept, _)| kept != id) {
                 self.scratch.kept.push((id, self.board.spot(id)));
             }
         }
+        self.board.rewind(mark);
     }
 
-    fn replay(&mut self, first: usize) {
+    /// Puts the shelved trial back, unless a better one is on the board.
+    fn replay(&mut self, mark: Mark, first: usize) {
+        if !self.board.since(mark).is_empty() {
+            return;
+        }
         for &(id, _) in &self.scratch.kept[first..] {
             if self.board[id].spot.is_some() {
                 self.board.lift(id);

@@ -11,22 +11,21 @@ pub(super) struct Shove {
     rightward: bool,
 }
 
-impl Search<'_> {
-    /// The push that takes `span` out of `x1..x2` by its nearer end, if it costs less than `budget`.
-    pub(super) fn cheaper_shove(
-        &mut self,
-        span: Span,
-        x1: i64,
-        x2: i64,
-        budget: f64,
-    ) -> Option<(Shove, f64)> {
+impl Shove {
+    /// The push that takes `span` out of `x1..x2` by the nearer end.
+    pub(super) fn out_of(span: Span, x1: i64, x2: i64) -> Self {
         let rightward = span.x1 + span.x2 >= x1 + x2;
-        let shove = Shove { piece: span.piece, edge: if rightward { x2 } else { x1 }, rightward };
-        let mut pieces_left = self.profile.longest_shove;
-        self.shove_cost(shove, budget, &mut pieces_left).map(|cost| (shove, cost))
+        Self { piece: span.piece, edge: if rightward { x2 } else { x1 }, rightward }
+    }
+}
+
+impl Search<'_> {
+    /// What a push would add to the cost, if it can be done for less than `budget`.
+    pub(super) fn shove_cost(&mut self, shove: Shove, budget: f64) -> Option<f64> {
+        self.cost_down_the_line(shove, budget, &mut { self.profile.longest_shove })
     }
 
-    /// Does a push that [`cheaper_shove`](Self::cheaper_shove) has just found.
+    /// Does a push that [`shove_cost`](Self::shove_cost) has just found possible.
     pub(super) fn shove(&mut self, shove: Shove) {
         let Some(target) = self.target(shove) else { return };
         for level in target.levels() {
@@ -39,7 +38,12 @@ impl Search<'_> {
     }
 
     /// A piece that is reached by two ways counts twice, which errs on the safe side.
-    fn shove_cost(&mut self, shove: Shove, budget: f64, pieces_left: &mut usize) -> Option<f64> {
+    fn cost_down_the_line(
+        &mut self,
+        shove: Shove,
+        budget: f64,
+        pieces_left: &mut usize,
+    ) -> Option<f64> {
         *pieces_left = pieces_left.checked_sub(1)?;
         let target = self.target(shove)?;
         let mut cost = self.board.price(shove.piece, target.at)
@@ -49,7 +53,7 @@ impl Search<'_> {
                 return None;
             }
             if let Some(next) = self.next_in_line(shove, level, target) {
-                cost += self.shove_cost(next, budget - cost, pieces_left)?;
+                cost += self.cost_down_the_line(next, budget - cost, pieces_left)?;
             }
         }
         (cost < budget).then_some(cost)
