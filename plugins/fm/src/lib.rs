@@ -1,7 +1,23 @@
 //! Multilevel netlist partitioning.
+//!
+//! Two groups come from [`two_way`]: Fiduccia–Mattheyses refinement over a hierarchy of ever
+//! coarser netlists, repeated and recombined. More groups come from [`k_way`]: recursive bisection,
+//! then annealing of the true cost over the same kind of hierarchy.
+
+mod coarsen;
+mod community;
+mod hypergraph;
+mod k_way;
+mod packing;
+mod search;
+mod two_way;
 
 use nudge_model::partition::{Partition, Partitioning};
-use nudge_model::{Options, Problem, Progress, SolveError, Solver};
+use nudge_model::{Options, Progress, SolveError, Solver};
+
+use crate::hypergraph::Hypergraph;
+use crate::packing::Bounds;
+use crate::search::Search;
 
 pub struct Fm;
 
@@ -9,25 +25,30 @@ impl Solver for Fm {
     type Problem = Partitioning;
     const NAME: &'static str = "fm";
 
-    /// Puts each cell, largest first, in the lightest group.
     fn solve(
         problem: &Partitioning,
-        _: &Options,
-        _: &dyn Progress,
+        options: &Options,
+        progress: &dyn Progress,
     ) -> Result<Partition, SolveError> {
         problem.validate()?;
-        let areas = &problem.netlist.areas;
-        let parts = problem.required_parts().unwrap_or(areas.len() as u32);
-        let mut cells: Vec<usize> = (0..areas.len()).collect();
-        cells.sort_by_key(|&cell| std::cmp::Reverse(areas[cell]));
-        let mut loads: std::collections::BTreeSet<_> = (0..parts).map(|group| (0, group)).collect();
-        let mut partition = Partition { parts, groups: vec![0; areas.len()] };
-        for cell in cells {
-            let (load, group) = loads.pop_first().unwrap_or_default();
-            loads.insert((load + areas[cell], group));
-            partition.groups[cell] = group;
-        }
-        problem.check(&partition).map_err(|fault| SolveError::Infeasible(fault.0))?;
-        Ok(partition)
+        let graph = Hypergraph::from_netlist(&problem.netlist, problem.goal);
+        let bounds = Bounds::of(problem);
+        let search = Search::new(options, progress);
+        let parts = problem.required_parts();
+        let groups = match parts {
+            Some(1) => Some(vec![0; graph.cell_count()]),
+            Some(2) => two_way::solve(&graph, bounds, &search),
+            _ => k_way::solve(&graph, problem.goal, bounds, &search),
+        };
+        let groups = groups.ok_or_else(|| {
+            SolveError::Infeasible(format!(
+                "the balance cannot be met: found no way to give each of {} groups an area from \
+                 {} to {}",
+                parts.unwrap_or_default(),
+                bounds.min,
+                bounds.max
+            ))
+        })?;
+        Ok(Partition { parts: parts.unwrap_or(hypergraph::label_count(&groups) as u32), groups })
     }
 }

@@ -1,0 +1,196 @@
+//! Two-way partitioning: a population of multilevel bisections that improve each other.
+//!
+//! A child is coarsened without crossing the cut of either parent, so a move at a coarse level
+//! trades a whole piece of one parent for the other's. It replaces the most similar member that is
+//! no better, which keeps the population varied. The effort sets the number of multilevel runs.
+
+mod bisection;
+mod buckets;
+mod flow;
+mod multilevel;
+mod network;
+mod refine;
+
+use nudge_model::Effort;
+use rand::RngExt;
+
+use self::bisection::{Bisection, Caps, Quality};
+use self::multilevel::{Start, bisect};
+use self::refine::Refiner;
+use crate::community;
+use crate::hypergraph::Hypergraph;
+use crate::packing::{self, Bounds};
+use crate::search::{Random, Search};
+
+/// The splits of the coarsest netlist that a founder chooses from.
+const TRIES: usize = 12;
+
+/// The side of each cell, or `None` if no balanced split was found.
+pub(crate) fn solve(graph: &Hypergraph, bounds: Bounds, search: &Search) -> Option<Vec<u32>> {
+    let caps = [bounds.max.min(graph.total_area() - bounds.min); 2];
+    let breeder = Breeder { graph, caps, effort: search.effort(), search };
+    let random = &mut search.random();
+    let sides = breeder.evolve(random, |done, cut| search.report(done, cut));
+    if bounds.hold(&graph.loads(&sides, 2)) {
+        return Some(sides);
+    }
+    let sides = packing::repack(graph, sides, 2, bounds, random)?;
+    Some(breeder.polish(sides, 1, random).sides)
+}
+
+/// The sides from a single multilevel run, for a caller that will rework them anyway.
+pub(crate) fn sketch(graph: &Hypergraph, caps: Caps, random: &mut Random) -> Vec<u32> {
+    bisect(graph, caps, &vec![0; graph.cell_count()], Start::Fresh(TRIES / 3), random)
+}
+
+#[derive(Clone, Copy)]
+struct Plan {
+    founders: usize,
+    /// The community structures that the founders share out.
+    zonings: usize,
+    generations: usize,
+    /// The children of a generation, which are bred in parallel.
+    brood: usize,
+    /// The most flow refinements of a founder. A child gets one more.
+    flows: usize,
+}
+
+impl Plan {
+    /// A small netlist gets more founders, as they cost little.
+    fn new(effort: Effort, size: usize) -> Self {
+        let afford = |work: usize| work / size.max(1);
+        match effort {
+            Effort::Fast => Self { founders: 2, zonings: 1, generations: 0, brood: 0, flows: 0 },
+            Effort::Default => {
+                let founders = afford(1_000_000).clamp(4, 8);
+                Self {
+                    founders,
+                    zonings: founders.div_ceil(3),
+                    generations: founders / 4,
+                    brood: 2,
+                    flows: 0,
+                }
+            }
+            Effort::Best => {
+                let founders = afford(40_000_000).clamp(16, 64);
+                Self {
+                    founders,
+                    zonings: founders / 5,
+                    generations: founders / 16 + 1,
+                    brood: 8,
+                    flows: 2,
+                }
+            }
+        }
+    }
+}
+
+struct Member {
+    quality: Quality,
+    sides: Vec<u32>,
+    cut_nets: Vec<usize>,
+}
+
+impl Member {
+    /// The number of nets that only one of the two cuts.
+    fn distance(&self, other: &Self) -> usize {
+        let shared = self.cut_nets.iter().filter(|net| other.cut_nets.binary_search(net).is_ok());
+        self.cut_nets.len() + other.cut_nets.len() - 2 * shared.count()
+    }
+}
+
+fn admit(population: &mut [Member], child: Member) {
+    let no_better = population.iter_mut().filter(|member| member.quality >= child.quality);
+    if let Some(member) = no_better.min_by_key(|member| member.distance(&child)) {
+        *member = child;
+    }
+}
+
+pub(crate) struct Breeder<'a> {
+    pub(crate) graph: &'a Hypergraph,
+    pub(crate) caps: Caps,
+    pub(crate) effort: Effort,
+    pub(crate) search: &'a Search<'a>,
+}
+
+impl Breeder<'_> {
+    /// The best sides found, which may be over their caps. Tells `report` the share of the work
+    /// that is done, and the best balanced cut.
+    pub(crate) fn evolve(
+        &self,
+        random: &mut Random,
+        report: impl Fn(f64, Option<i64>),
+    ) -> Vec<u32> {
+        let plan = Plan::new(self.effort, self.graph.size());
+        let runs = |generations| (plan.founders + generations * plan.brood) as f64;
+        let mut population = self.found(plan, random);
+        for generation in 0.. {
+            population.sort_by_key(|member| member.quality);
+            let Quality { overload, cut } = population[0].quality;
+            report(runs(generation) / runs(plan.generations), (overload == 0).then_some(cut));
+            if generation == plan.generations || (overload, cut) == (0, 0) {
+                break;
+            }
+            let children = self.search.map(0..plan.brood, random, |index, random| {
+                let child = || self.breed(&population, index % 2 == 0, plan.flows + 1, random);
+                (!self.search.must_stop()).then(child)
+            });
+            children.into_iter().flatten().for_each(|child| admit(&mut population, child));
+        }
+        population.swap_remove(0).sides
+    }
+
+    /// The first population, which has at least one member.
+    fn found(&self, plan: Plan, random: &mut Random) -> Vec<Member> {
+        let Self { graph, search, .. } = *self;
+        let zonings = search.map(0..plan.zonings, random, |_, random| {
+            (!search.must_stop()).then(|| community::detect(graph, random))
+        });
+        let zonings: Vec<_> = zonings.into_iter().flatten().collect();
+        let one_zone = vec![0; graph.cell_count()];
+        let founders = search.map(0..plan.founders, random, |index, random| {
+            // Communities mislead on some netlists, so every fourth founder does without.
+            let zoning = zonings.get((index - index / 4) % plan.zonings).filter(|_| index % 4 < 3);
+            let zones = zoning.unwrap_or(&one_zone);
+            (index == 0 || !search.must_stop()).then(|| {
+                let sides = bisect(graph, self.caps, zones, Start::Fresh(TRIES), random);
+                self.polish(sides, plan.flows, random)
+            })
+        });
+        founders.into_iter().flatten().collect()
+    }
+
+    /// A child of two of `population`, which is sorted best first. Good members are likelier.
+    fn breed(
+        &self,
+        population: &[Member],
+        from_best: bool,
+        flows: usize,
+        random: &mut Random,
+    ) -> Member {
+        let count = population.len();
+        let mut pick = |count| random.random_range(0..count).min(random.random_range(0..count));
+        let first = if from_best { 0 } else { pick(count) };
+        let second = (first + 1 + pick((count - 1).max(1))) % count;
+        let (better, worse) = (&population[first.min(second)], &population[first.max(second)]);
+        let zones: Vec<u32> =
+            better.sides.iter().zip(&worse.sides).map(|(a, b)| 2 * a + b).collect();
+        let sides = bisect(self.graph, self.caps, &zones, Start::From(&better.sides), random);
+        self.polish(sides, flows, random)
+    }
+
+    /// The refinements that are too dear for every level.
+    fn polish(&self, sides: Vec<u32>, flows: usize, random: &mut Random) -> Member {
+        let mut bisection = Bisection::new(self.graph, self.caps, sides);
+        let mut refiner = Refiner::new(self.graph.cell_count());
+        refiner.refine_locally(&mut bisection, random);
+        for _ in 0..flows {
+            if !flow::improve(&mut bisection, self.search, random) {
+                break;
+            }
+            refiner.refine(&mut bisection, random);
+        }
+        let (quality, cut_nets) = (bisection.quality(), bisection.cut_nets().collect());
+        Member { quality, cut_nets, sides: bisection.into_sides() }
+    }
+}
