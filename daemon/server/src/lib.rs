@@ -17,6 +17,7 @@ mod paths;
 mod socket;
 mod solve;
 mod state;
+mod view;
 mod watch;
 
 use std::path::PathBuf;
@@ -35,6 +36,7 @@ use crate::link::Link;
 use crate::owner::Owner;
 pub use crate::state::journal::Durability;
 pub use crate::state::{StateFolder, connect};
+pub use crate::view::View;
 
 #[derive(Clone, Debug, Default)]
 pub struct Config {

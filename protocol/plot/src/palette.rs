@@ -53,7 +53,7 @@ pub(crate) const STYLES: [Style; 25] = [
     solid(Role::Obstacle, "terminal", 0xaeb3ba),
     solid(Role::Movable, "movable", 0xbfe0f7),
     solid(Role::Merged, "merged or new", 0x2f82d0),
-    solid(Role::Moved, "moved", 0xffc04d),
+    solid(Role::Moved, "moved", 0xffd27a),
     solid(Role::Locked, "locked", 0x009e73),
     solid(Role::Unplaced, "unplaced", 0xdba3c3),
     solid(Role::Ghost, "fixed, blocks nothing", 0xdcdfe3),
@@ -76,8 +76,8 @@ pub(crate) const STYLES: [Style; 25] = [
     line(Role::Border, "", Colour::hex(0x8d939b)),
 ];
 
-/// A moved cell darkens from its own colour to this, with the square root of its displacement.
-pub(crate) const FURTHEST_MOVED: Colour = Colour::hex(0xb23c00);
+/// A moved cell darkens from its own colour to this, in step with its displacement.
+pub(crate) const FURTHEST_MOVED: Colour = Colour::hex(0xc24400);
 pub(crate) const PAPER: Colour = Colour::hex(0xffffff);
 pub(crate) const INK: Colour = Colour::hex(0x1c2026);
 pub(crate) const FAINT_INK: Colour = Colour::hex(0x5c636d);
@@ -101,7 +101,7 @@ impl Style {
     /// The style of a cell that has moved by `share` of the largest displacement.
     pub(crate) fn moved(share: f64) -> Self {
         let style = Role::Moved.style();
-        let fill = style.fill.unwrap_or(PAPER).towards(FURTHEST_MOVED, share.sqrt());
+        let fill = style.fill.unwrap_or(PAPER).towards(FURTHEST_MOVED, share);
         Self { fill: Some(fill), edge: fill.darker(), ..style }
     }
 }

@@ -77,9 +77,10 @@ export class Raster {
       const shaded = look.heat
         ? role === movable || role === merged || role === locked
         : role === movable && distance > 0;
-      const ink = shaded
-        ? STYLES.length + Math.round(Math.sqrt(distance / look.largest || 0) * (SHADES - 1))
-        : role;
+      const share = distance / look.largest || 0;
+      // Most cells move little, and the root spreads them over the heat map's colours.
+      const shade = Math.round((look.heat ? Math.sqrt(share) : share) * (SHADES - 1));
+      const ink = shaded ? STYLES.length + shade : role;
       const side = Math.min(x2 - x1, y2 - y1);
       if (side >= SMALLEST_EDGED * scale) {
         this.fill(x1, y1, x2, y2, edges[ink]);

@@ -1,11 +1,12 @@
 //! `nudge serve`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nudge_formats::rpc::Defaults;
 use nudge_model::Options;
-use nudge_server::{Config, Daemon, Durability, Start, StateFolder};
+use nudge_server::{Config, Daemon, Durability, Start, StateFolder, View};
 
 use super::connection::StateFlag;
 use crate::Failure;
@@ -30,6 +31,9 @@ pub(crate) struct Args {
     /// Keep a file of where each op's cells went
     #[arg(short, long, value_name = "RESULT")]
     output: Option<PathBuf>,
+    /// Serve a live, read-only page on this machine, and print its address; any free port by default
+    #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "0")]
+    view: Option<u16>,
     /// What survives a power cut: every reply, all but the last second, or no promise
     #[arg(long, value_name = "WHEN", default_value = "batch", value_parser = durability_parser())]
     sync: Durability,
@@ -53,6 +57,7 @@ impl Args {
         let folder = StateFolder::claim(&self.state.folder)?;
         let loaded = self.layout_flags.load(&self.layout)?;
         let SearchFlags { effort, seed, threads, time_limit } = self.search;
+        let title = self.layout.file_name().unwrap_or_default().display().to_string();
         let config = Config {
             layout: self.layout,
             watch: self.watch,
@@ -68,7 +73,12 @@ impl Args {
                 options: Options { effort, seed, threads, time_limit },
             },
         };
-        Ok(Daemon::open(folder, loaded, config)?.run()?)
+        let daemon = Daemon::open(folder, loaded, config)?;
+        let view = self.view.map(|port| View::start(port, &title, daemon.feed())).transpose()?;
+        if let Some(view) = &view {
+            writeln!(io::stdout(), "live view at {}", view.address())?;
+        }
+        Ok(daemon.run()?)
     }
 }
 

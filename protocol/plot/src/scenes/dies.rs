@@ -45,7 +45,12 @@ fn panel(stack: &Stack, cells: impl Iterator<Item = Item>) -> Panel {
     let mut under = die(Role::Die);
     under.extend(rows.map(|row| Mark::of(row, Scale::WHOLE, Role::Row)));
     let terminals = stack.terminals.iter().map(|terminal| item(terminal, Role::Obstacle));
-    Panel { under, items: terminals.chain(cells).collect(), over: die(Role::Border), ..Panel::default() }
+    Panel {
+        under,
+        items: terminals.chain(cells).collect(),
+        over: die(Role::Border),
+        ..Panel::default()
+    }
 }
 
 fn item(item: &dies::Item, role: Role) -> Item {

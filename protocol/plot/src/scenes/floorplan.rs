@@ -62,7 +62,8 @@ fn pins(net: &Net, blocks: u32) -> Vec<u32> {
 /// Blocks with no place yet, set out on shelves beside the outline, tallest first.
 fn shelved(circuit: &Circuit) -> Vec<Rect> {
     let gap = (circuit.outline.width / 100).max(1);
-    let left = circuit.outline.width + 5 * gap;
+    let terminals = circuit.terminals.iter().map(|terminal| terminal.position.x);
+    let left = terminals.fold(circuit.outline.width, i64::max) + 5 * gap;
     let mut order: Vec<usize> = (0..circuit.blocks.len()).collect();
     order.sort_by_key(|&block| Reverse(circuit.blocks[block].size.height));
     let (mut rects, mut at, mut top) = (vec![Rect::default(); order.len()], Point::new(left, 0), 0);

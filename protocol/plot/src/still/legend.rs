@@ -77,7 +77,7 @@ fn draw_ramp(canvas: &mut impl Canvas, swatch: Area) {
     let width = swatch.width() / f64::from(SHADES);
     for shade in (0..SHADES).map(f64::from) {
         let strip = Area::at([swatch.x1 + shade * width, swatch.y1], [width, swatch.height()]);
-        let style = Style::moved((shade / f64::from(SHADES - 1)).powi(2));
+        let style = Style::moved(shade / f64::from(SHADES - 1));
         canvas.rect(strip, style.fill.unwrap_or(INK), None, "");
     }
 }

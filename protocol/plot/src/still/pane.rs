@@ -157,7 +157,8 @@ impl<'a> Pane<'a> {
             let colour = self.style(item).fill.map_or(INK, Colour::contrast);
             // An arrow ends in the middle of its cell, so the name makes way.
             let [x, y] = pixels.centre();
-            let rise = if item.at == item.home { 0.0 } else { (y - pixels.y1 - 10.0).clamp(0.0, 16.0) };
+            let rise =
+                if item.at == item.home { 0.0 } else { (y - pixels.y1 - 10.0).clamp(0.0, 16.0) };
             canvas.text([x, y - rise], Anchor::Center, font, colour, &item.name);
         }
     }
