@@ -11,6 +11,7 @@ mod band;
 mod cross;
 mod cut;
 mod dice;
+mod flow;
 mod graph;
 mod lane;
 mod layout;

@@ -1,4 +1,4 @@
-//! Writes a seeded two-die design to stdout: `generate CELLS [UTILIZATION [TERMINALS [PILED]]]`.
+//! Writes a seeded two-die design to stdout: `dies CELLS [UTILIZATION [TERMINALS [PILED]]]`.
 
 use std::error::Error;
 use std::io::{self, BufWriter, Write};
@@ -8,10 +8,7 @@ use nudge_testcases::dies::Recipe;
 fn main() -> Result<(), Box<dyn Error>> {
     let (mut args, usual) = (std::env::args().skip(1), Recipe::default());
     let recipe = Recipe {
-        cells: args
-            .next()
-            .ok_or("usage: generate CELLS [UTILIZATION [TERMINALS [PILED]]]")?
-            .parse()?,
+        cells: args.next().ok_or("usage: dies CELLS [UTILIZATION [TERMINALS [PILED]]]")?.parse()?,
         utilization: args.next().map_or(Ok(usual.utilization), |word| word.parse())?,
         terminals: args.next().map_or(Ok(usual.terminals), |word| word.parse())?,
         piled: args.next().map_or(Ok(usual.piled), |word| word.parse())?,
