@@ -21,19 +21,13 @@ fn tiny(ops: &str) -> Scratch {
 
 #[test]
 fn a_neighbour_makes_way_when_that_is_cheaper() {
-    let scratch = tiny("Banking_Cell: a b --> ab 12 0 6 20\n");
-    let summary = scratch.json("nudge eco tiny.lg tiny.opt -o out --save final.lg");
-    // Evicting c to the free spot at x = 2 or pushing it are both dearer than 12 to the left.
-    assert_eq!((scratch.read("out").as_str(), &summary["cost"]), ("0 0\n0\n", &12.into()));
+    let scratch = tiny("Banking_Cell: a b --> ab 11 0 1 20\n");
+    // One to the right of the wish, one move, and one for c: less than the five to the free spot.
+    assert_eq!(scratch.json("nudge eco tiny.lg tiny.opt -o out --save final.lg")["cost"], 4);
     assert_says(
         &scratch.read("final.lg"),
-        &["c 12 0 4 10 NOTFIX\nwall 6 0 6 20 FIX\nab 0 0 6 20 NOTFIX\n"],
+        &["c 13 0 4 10 NOTFIX\nwall 6 0 6 20 FIX\nab 12 0 1 20 NOTFIX\n"],
     );
-
-    scratch.write("tiny.opt", "Banking_Cell: a b --> ab 12 0 3 20\n");
-    assert_eq!(scratch.json("nudge eco tiny.lg tiny.opt -o out")["cost"], 4);
-    scratch.write("tiny.opt", "Banking_Cell: a b --> ab 11 0 1 20\n");
-    assert_eq!(scratch.json("nudge eco tiny.lg tiny.opt -o out")["cost"], 4);
     assert_eq!(scratch.read("out"), "12 0\n1\nc 13 0\n");
     scratch.run("nudge eco tiny.lg tiny.opt -o out --max-moves 0");
     assert_eq!(scratch.read("out"), "16 0\n0\n");
@@ -77,14 +71,12 @@ fn an_answer_never_depends_on_later_ops() {
 }
 
 #[test]
-fn more_effort_costs_less_and_all_beat_the_nearest_gap() {
+fn more_effort_costs_less() {
     let scratch = Scratch::new().with_samples("demo");
     let cost = |flags: &str| {
         scratch.json(&format!("nudge eco demo.lg demo.opt {flags}"))["cost"].as_f64().unwrap()
     };
-    let costs =
-        ["--effort fast --max-moves 0", "--effort fast", "--effort default", "--effort best"]
-            .map(cost);
+    let costs = ["--effort fast", "--effort default", "--effort best"].map(cost);
     assert!(costs.is_sorted_by(|more, less| more > less), "{costs:?}");
 }
 

@@ -7,15 +7,22 @@ pub(crate) mod eco;
 pub(crate) mod floorplan;
 mod inputs;
 pub(crate) mod legalize;
+mod manual;
 pub(crate) mod partition;
 mod plot;
 mod plugins;
 
 use crate::Failure;
 
+const EXAMPLES: &str = "Examples:
+  nudge eco chip.lg chip.opt -o chip_post.lg
+  nudge serve chip.lg --watch chip.opt -o chip_post.lg --view
+
+Exit 0 is success, 1 is no legal result, and 2 is bad usage or input.";
+
 /// Keeps a chip placement in memory and makes each change legal at once
 #[derive(clap::Parser)]
-#[command(name = "nudge", version)]
+#[command(name = "nudge", version, after_help = EXAMPLES)]
 pub(crate) enum Nudge {
     Eco(eco::Args),
     #[command(flatten)]
@@ -27,6 +34,8 @@ pub(crate) enum Nudge {
     Check(check::Args),
     Plot(plot::Args),
     Plugins(plugins::Args),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
 impl Nudge {
@@ -41,6 +50,7 @@ impl Nudge {
             Self::Check(args) => args.run(),
             Self::Plot(args) => args.run(),
             Self::Plugins(args) => args.run(),
+            Self::Manual(command) => command.run(),
         }
     }
 }

@@ -14,13 +14,15 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 pub struct Recipe {
     pub seed: u64,
     pub rows: i64,
+    /// Empty rows above those, where a cell that moves no other can always go.
+    pub spare_rows: i64,
     /// The number of ops, if the flip-flops last.
     pub ops: usize,
     pub site_width: i64,
     pub row_height: i64,
     /// The width that a gate or a flip-flop is a multiple of. It is a whole number of sites.
     pub grain: i64,
-    /// The share of the rows that cells cover.
+    /// The share of the rows that cells cover, spare ones aside.
     pub utilization: f64,
     /// The share of the cells' area that is fixed, on average; it varies across the die.
     pub fixed_share: f64,
@@ -43,6 +45,7 @@ impl Default for Recipe {
         Self {
             seed: 1,
             rows: 90,
+            spare_rows: 0,
             ops: 400,
             site_width: 1,
             row_height: 40,
@@ -79,8 +82,8 @@ impl Recipe {
         let [site, height, grain] =
             [self.site_width, self.row_height, self.grain].map(|length| length * SCALE.factor());
         let grains = self.rows * self.row_height / self.grain;
-        let die = Rect::new(0, 0, grains * grain, self.rows * height);
-        let rows = (0..self.rows)
+        let die = Rect::new(0, 0, grains * grain, (self.rows + self.spare_rows) * height);
+        let rows = (0..self.rows + self.spare_rows)
             .map(|row| Row::new(Point::new(0, row * height), site, height, die.x2 / site))
             .collect();
         let mut cells = Vec::new();

@@ -63,7 +63,7 @@ fn main() -> Outcome<()> {
 }
 
 fn recipes() -> Vec<(&'static str, Recipe)> {
-    let base = Recipe { rows: 240, ops: 2400, ..Recipe::default() };
+    let base = Recipe { rows: 240, spare_rows: 80, ops: 2400, ..Recipe::default() };
     let weights = |alpha, beta| Weights { alpha, beta };
     let odd_shapes = vec![
         Bank::new(2, 6.3, 2.7),
@@ -76,9 +76,9 @@ fn recipes() -> Vec<(&'static str, Recipe)> {
         ("cheap moves", Recipe { weights: weights(1.0, 5.0), ..base.clone() }),
         ("dear moves", Recipe { weights: weights(500.0, 1.0), ..base.clone() }),
         ("odd shapes", Recipe { banks: odd_shapes, ops: 1600, ..base.clone() }),
-        ("low rows", Recipe { rows: 400, row_height: 15, ..base.clone() }),
+        ("low rows", Recipe { rows: 400, spare_rows: 130, row_height: 15, ..base.clone() }),
         ("coarse sites", Recipe { site_width: 10, ..base.clone() }),
-        ("95% full", Recipe { utilization: 0.95, fixed_share: 0.1, ..base }),
+        ("95% full", Recipe { spare_rows: 0, utilization: 0.95, fixed_share: 0.1, ..base }),
     ]
 }
 
