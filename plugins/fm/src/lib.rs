@@ -1,11 +1,12 @@
 //! Multilevel netlist partitioning.
 //!
-//! Two groups come from [`two_way`]: Fiduccia–Mattheyses refinement over a hierarchy of ever
-//! coarser netlists, repeated and recombined. More groups come from [`k_way`]: recursive bisection,
+//! Two groups come from `two_way`: Fiduccia–Mattheyses refinement over a hierarchy of ever
+//! coarser netlists, repeated and recombined. More groups come from `k_way`: recursive bisection,
 //! then annealing of the true cost over the same kind of hierarchy.
 
 mod coarsen;
 mod community;
+mod exact;
 mod hypergraph;
 mod k_way;
 mod packing;
@@ -36,6 +37,7 @@ impl Solver for Fm {
         let search = Search::new(options, progress);
         let parts = problem.required_parts();
         let groups = match parts {
+            _ if graph.cell_count() <= exact::MOST_CELLS => exact::solve(&graph, parts, bounds),
             Some(1) => Some(vec![0; graph.cell_count()]),
             Some(2) => two_way::solve(&graph, bounds, &search),
             _ => k_way::solve(&graph, problem.goal, bounds, &search),

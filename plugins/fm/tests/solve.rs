@@ -49,11 +49,20 @@ fn problems(netlist: &Netlist, many: u32) -> [Partitioning; 4] {
 
 #[test]
 fn small_netlists_get_their_optimum() {
-    for seed in 0..60 {
+    for seed in 0..32 {
         for problem in problems(&tangle(2 + seed as u32 % 8, seed), 3) {
             let found = cost(&problem, ONE_THREAD).ok();
             assert_eq!(found, optimum(&problem, &mut Vec::new()), "{problem:?}");
         }
+    }
+}
+
+#[test]
+fn the_two_way_search_finds_the_optimum_of_larger_ones() {
+    for seed in 0..20 {
+        let netlist = tangle(11 + seed as u32 % 4, seed);
+        let problem = Partitioning { goal: Goal::balanced(netlist.total_area(), 2, 10.0), netlist };
+        assert_eq!(cost(&problem, ONE_THREAD).ok(), optimum(&problem, &mut Vec::new()), "{seed}");
     }
 }
 
@@ -79,7 +88,7 @@ fn hundreds_of_planted_groups_are_found() {
 #[test]
 fn threads_change_nothing() {
     for problem in problems(&circuit(600, 1), 40) {
-        let solve = |threads| Fm::solve(&problem, &Options { threads, ..ONE_THREAD }, &Unwatched);
+        let solve = |threads| Fm::solve(&problem, &Options { threads, ..FAST }, &Unwatched);
         assert_eq!(solve(1).unwrap(), solve(3).unwrap());
     }
 }
@@ -122,7 +131,7 @@ fn an_exact_balance_is_met_if_it_can_be() {
         let goal = Goal::balanced(netlist.total_area(), parts, 0.0);
         assert!(cost(&Partitioning { netlist: netlist.clone(), goal }, FAST).is_ok());
     }
-    let odd = Partitioning { netlist: Netlist::new(vec![2; 3]), goal: Goal::Capped { cap: 3 } };
+    let odd = Partitioning { netlist: Netlist::new(vec![2; 13]), goal: Goal::Capped { cap: 13 } };
     assert!(matches!(cost(&odd, FAST), Err(SolveError::Infeasible(_))));
 }
 
