@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-import klayout.db as db
+from klayout import db
 
 NAME_PROPERTY = "component"
 OUTLINE_LAYER = "OUTLINE"

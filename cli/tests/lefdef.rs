@@ -205,6 +205,19 @@ fn an_op_that_would_break_a_net_is_refused_with_its_pins() {
 }
 
 #[test]
+fn banking_a_cell_into_itself_moves_a_pin_to_another_net() {
+    let scratch = design(1, 9, &["sink INV 300 0 N"]);
+    let with_nets = |nets| scratch.read("in.def").replace("END DESIGN", nets);
+    let before = with_nets("NETS 2 ;\n- old ( sink A ) ;\n- new ;\nEND NETS\nEND DESIGN");
+    let after = with_nets("NETS 2 ;\n- old ;\n- new ( sink A ) ;\nEND NETS\nEND DESIGN");
+    scratch.write("in.def", before);
+    let cell = json!({"name": "sink", "master": "INV", "x": 300, "y": 0, "pins": {"A": "new"}});
+    write_op(&scratch, "bank", json!({"remove": ["sink"], "cell": cell, "disconnect": ["old"]}));
+    scratch.run(ECO);
+    assert_eq!(scratch.read("out.def"), after);
+}
+
+#[test]
 fn the_sample_ops_end_in_a_legal_def_with_whole_nets() {
     let scratch = legal_sample();
     let summary = scratch.json("nudge eco in.def chip.jsonl --lef cells.lef --save out.def");

@@ -7,15 +7,33 @@ use super::{Claim, SCALE, body};
 use crate::{ReadError, Text, Words};
 
 /// Where each name is in the list of cells.
-pub(super) type Index<'a> = HashMap<&'a str, usize>;
+pub(super) struct Index<'a> {
+    pub(super) names: Vec<&'a str>,
+    ids: HashMap<&'a str, usize>,
+}
+
+impl<'a> Index<'a> {
+    pub(super) fn of(cells: &'a [Cell]) -> Self {
+        let names: Vec<&str> = cells.iter().map(|cell| cell.name.as_str()).collect();
+        Self { ids: names.iter().copied().zip(0..).collect(), names }
+    }
+
+    /// The node that `line` names. Files mostly share one order, so a `guess` saves a cache miss.
+    pub(super) fn find(&self, name: &str, guess: usize, line: &Words) -> Result<usize, ReadError> {
+        if self.names.get(guess) == Some(&name) {
+            return Ok(guess);
+        }
+        self.ids.get(name).copied().ok_or_else(|| line.error(format!("there is no node {name}")))
+    }
+}
 
 /// About the length of a node's line, to size the index by.
 const BYTES_PER_NODE: usize = 20;
 
 /// The cells, all at the origin.
 pub(super) fn read(text: &Text) -> Result<(Vec<Cell>, Index<'_>), ReadError> {
-    let mut cells = Vec::new();
-    let mut index = Index::with_capacity(text.content().len() / BYTES_PER_NODE);
+    let (mut cells, mut names) = (Vec::new(), Vec::new());
+    let mut ids = HashMap::with_capacity(text.content().len() / BYTES_PER_NODE);
     let (mut nodes, mut terminals) = (None, None);
     for mut line in body(text, "nodes")? {
         if nodes.is_none() && line.eat("NumNodes") {
@@ -24,9 +42,10 @@ pub(super) fn read(text: &Text) -> Result<(Vec<Cell>, Index<'_>), ReadError> {
             terminals = Some(Claim::read(&mut line)?);
         } else {
             let name = line.word("a name")?;
-            if index.insert(name, cells.len()).is_some() {
+            if ids.insert(name, cells.len()).is_some() {
                 return Err(line.error(format!("the name {name} is used twice")));
             }
+            names.push(name);
             cells.push(node(name, &mut line)?);
         }
         line.finish()?;
@@ -38,7 +57,7 @@ pub(super) fn read(text: &Text) -> Result<(Vec<Cell>, Index<'_>), ReadError> {
     if let Some(claim) = terminals.filter(|claim| claim.count != count(Status::Fixed)) {
         claim.check(count(Status::Fixed) + count(Status::Ghost), "terminals")?;
     }
-    Ok((cells, index))
+    Ok((cells, Index { names, ids }))
 }
 
 fn node(name: &str, line: &mut Words) -> Result<Cell, ReadError> {

@@ -42,7 +42,7 @@ pub fn write(design: &Design, terminals: &Terminals, out: &mut dyn Write) -> io:
 
 /// Reads a solution: a `.pl` that has every cell of `design` once, in any order.
 pub fn read_placement(text: &Text, design: &Design) -> Result<Placement, ReadError> {
-    let index = design.cells.iter().map(|cell| cell.name.as_str()).zip(0..).collect();
+    let index = Index::of(&design.cells);
     let mut placement = vec![Point::default(); design.cells.len()];
     each_entry(text, &index, |id, entry| placement[id] = entry.position)?;
     Ok(placement)
@@ -88,11 +88,11 @@ fn each_entry<'a>(
     index: &Index,
     mut visit: impl FnMut(usize, Entry<'a>),
 ) -> Result<(), ReadError> {
-    let mut seen = vec![false; index.len()];
+    let mut seen = vec![false; index.names.len()];
     let (mut bare_lines, mut last_is_bare) = (0, false);
-    for mut line in body(text, "pl")? {
+    for (number, mut line) in body(text, "pl")?.enumerate() {
         let name = line.word("a name")?;
-        let &id = index.get(name).ok_or_else(|| line.error(format!("there is no node {name}")))?;
+        let id = index.find(name, number, &line)?;
         if std::mem::replace(&mut seen[id], true) {
             return Err(line.error(format!("{name} is placed twice")));
         }
@@ -101,8 +101,7 @@ fn each_entry<'a>(
         bare_lines += usize::from(last_is_bare);
         visit(id, entry);
     }
-    let missing = seen.iter().position(|seen| !seen);
-    if let Some((name, _)) = missing.and_then(|id| index.iter().find(|&(_, &other)| other == id)) {
+    if let Some((name, _)) = index.names.iter().zip(&seen).find(|(_, seen)| !**seen) {
         return Err(text.error_at_end(format!("the file ends with no position for {name}")));
     }
     if last_is_bare && bare_lines == 1 && seen.len() > 1 {

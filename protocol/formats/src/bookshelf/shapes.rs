@@ -17,7 +17,7 @@ pub(super) fn read(text: &Text, cells: &mut [Cell], index: &Index) -> Result<Vec
             continue;
         }
         let name = node_name(text, &mut line)?;
-        let &id = index.get(name).ok_or_else(|| line.error(format!("there is no node {name}")))?;
+        let id = index.find(name, 0, &line)?;
         let count = Claim::read(&mut line)?;
         line.finish()?;
         let parts: Vec<Rect> =

@@ -22,6 +22,7 @@ proc block {method {name {}}} {
         findInst { if {[dict exists $::insts $name]} { return [handle inst $name] } }
         findNet { if {[dict exists $::nets $name]} { return $name } }
         findGroup { if {$name eq "io"} { return group } }
+        findRegion { if {$name eq "io_area"} { return group } }
         default { error "a block has no method $method" }
     }
     return NULL

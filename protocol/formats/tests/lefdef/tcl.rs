@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use crate::edits::{apply, edits, listing};
 use crate::typos::seeded;
-use crate::{Chip, DEF};
+use crate::{Chip, DEF, edited};
 
 fn script(chip: &Chip) -> String {
     let mut out = Vec::new();
@@ -45,8 +45,9 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn the_script_turns_the_loaded_design_into_the_later_one(edits in edits()) {
-        let mut chip = Chip::new(DEF);
+    fn the_script_turns_the_loaded_design_into_the_later_one(edits in edits(), has_group: bool) {
+        let ungrouped = edited(DEF, "- io io/* + REGION io_area ;", "");
+        let mut chip = Chip::new(if has_group { DEF } else { &ungrouped });
         let mock = mock(&chip);
         apply(&edits, &mut chip.design);
         let file = tempfile::NamedTempFile::new().unwrap();
