@@ -161,3 +161,53 @@ impl Step {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nudge_model::{Cell, Move, Orient, Point, Resident, Size, Status};
+
+    use super::*;
+
+    #[test]
+    fn forgetting_old_steps_leaves_the_same_end() {
+        let cell =
+            |name: &str, x| Cell::new(name, Point::new(x, 0), Size::new(1, 1), Status::Movable);
+        let resident = |name, x| Resident {
+            cell: cell(name, x),
+            home: Point::new(x, 0),
+            serial: 0,
+            is_new: true,
+        };
+        let shift = |name: &str, x| {
+            let (from, to) = (Point::default(), Point::new(x, 0));
+            Move { name: name.into(), from, to, from_orient: Orient::N, to_orient: Orient::N }
+        };
+        let change =
+            |removed, added, moved| ChangeSet { removed, added, moved, ..ChangeSet::default() };
+        let changes = [
+            change(
+                vec![resident("a", 0)],
+                vec![resident("a", 5), resident("c", 6)],
+                vec![shift("b", 2)],
+            ),
+            change(vec![], vec![resident("d", 7)], vec![shift("c", 8), shift("b", 3)]),
+            change(vec![resident("d", 7)], vec![], vec![shift("a", 9)]),
+        ];
+        for limit in 0..16 {
+            let mut scene = Scene::stream(&Design {
+                cells: vec![cell("a", 0), cell("b", 1)],
+                ..Design::default()
+            });
+            for change in &changes {
+                scene.record(change);
+                scene.limit_history(limit);
+            }
+            assert_eq!(scene.seq(), 3);
+            assert_eq!(scene.steps_after(0).map(|steps| steps.len()), (limit >= 12).then_some(3));
+            let items = &scene.at_end().panels[0].items;
+            let found: Vec<_> =
+                items.iter().map(|it| (it.name.as_str(), it.home[0], it.at[0])).collect();
+            assert_eq!(found, [("a", 5.0, 9.0), ("b", 1.0, 3.0), ("c", 6.0, 8.0)]);
+        }
+    }
+}
