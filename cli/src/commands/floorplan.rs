@@ -61,6 +61,20 @@ impl Args {
 }
 
 impl CircuitFlags {
+    /// For a command that parses these flags itself.
+    pub(super) fn new(alpha: Option<f64>, dead_space: Option<f64>) -> Result<Self, Failure> {
+        let alpha = alpha.unwrap_or(Circuit::DEFAULT_ALPHA);
+        if !(0.0..=1.0).contains(&alpha) {
+            return Err(Failure::BadInput(format!(
+                "a floorplan's --alpha is from 0 to 1, not {alpha}"
+            )));
+        }
+        if dead_space.is_some_and(|percent| !(0.0..f64::INFINITY).contains(&percent)) {
+            return Err(Failure::BadInput("--dead-space is a percentage, zero or more".into()));
+        }
+        Ok(Self { alpha, dead_space })
+    }
+
     /// Reads a circuit in either form.
     pub(super) fn load(
         self,

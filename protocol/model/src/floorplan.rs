@@ -219,7 +219,7 @@ mod tests {
     use super::*;
 
     fn example() -> (Circuit, Floorplan) {
-        let placed = [("A", 0, 50, 40), ("B", 40, 50, 60), ("C", 0, 0, 60), ("D", 60, 0, 40)];
+        let placed = [("A", 10, 50, 25), ("B", 35, 50, 70), ("C", 10, 0, 50), ("D", 60, 0, 40)];
         let net = |blocks: &[u32]| Net { blocks: blocks.to_vec(), terminals: Vec::new() };
         let circuit = Circuit {
             blocks: placed
@@ -233,10 +233,10 @@ mod tests {
     }
 
     #[test]
-    fn scores_the_contest_example() {
+    fn scores_exact_centres_and_the_tight_box() {
         let (circuit, floorplan) = example();
         let score =
-            Score { cost: 5085.0, wirelength: 170.0, area: 10_000, size: Size::new(100, 100) };
+            Score { cost: 4833.75, wirelength: 167.5, area: 9500, size: Size::new(95, 100) };
         assert_eq!(circuit.check(&floorplan), Ok(score));
     }
 
