@@ -11,6 +11,7 @@ use crate::board::{ANYWHERE, Estimate, Grade, PieceId, Span, Spot, is_lesser};
 pub(super) struct Offer {
     pub(super) spot: Spot,
     pub(super) estimate: f64,
+    pub(super) tenants: usize,
 }
 
 /// A piece on or beside the spots under survey.
@@ -81,7 +82,7 @@ impl Search<'_> {
                 }
             }
         }
-        Some(Offer { spot, estimate })
+        Some(Offer { spot, estimate, tenants })
     }
 
     /// What it may cost to get `tenant` off the `spot` that `id` wants, and the shove if that is

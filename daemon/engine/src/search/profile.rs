@@ -73,14 +73,14 @@ static FAST: Profile = Profile {
 };
 
 static DEFAULT: Profile = Profile {
-    own: Breadth::new(24, 6, 3, 5),
+    own: Breadth::new(16, 4, 0, 6),
     peer: Breadth::new(4, 1, 0, 1),
     lesser: Breadth::NONE,
     pull: Breadth::new(4, 0, 0, 1),
     depth: 3,
     suitors: 1,
     longest_shove: 16,
-    seating_work: 150,
+    seating_work: 200,
     pulling_work: 40,
     pulling_moves: 16,
 };

@@ -31,6 +31,13 @@ impl Scope {
     }
 }
 
+/// The order in which evicted pieces of equal size are seated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Order {
+    AsMet,
+    Reversed,
+}
+
 impl Search<'_> {
     /// Seats `id` so that the board's cost ends below `ceiling`. If it cannot, the board stays as it is.
     pub(super) fn seat(&mut self, id: PieceId, scope: Scope, ceiling: f64) -> bool {
@@ -100,18 +107,22 @@ impl Search<'_> {
             (self.board.mark(), self.board.cost(), self.scratch.kept.len());
         let mut best = None;
         for index in offers {
-            let (offer, ceiling) = (self.scratch.offers[index], best.unwrap_or(ceiling));
-            if base + offer.estimate >= ceiling {
-                break;
-            }
-            self.shelve(mark, first_kept);
-            if self.take(id, offer.spot, depth, ceiling) {
-                best = Some(self.board.cost());
-            } else {
-                self.board.rewind(mark);
-            }
-            if self.work <= 0 {
-                break;
+            let offer = self.scratch.offers[index];
+            // Tenants that count on the same gap cost more than was estimated, and then their order matters.
+            for order in [Order::AsMet, Order::Reversed].into_iter().take(offer.tenants.max(1)) {
+                let ceiling = best.unwrap_or(ceiling);
+                if base + offer.estimate >= ceiling {
+                    return best;
+                }
+                self.shelve(mark, first_kept);
+                if self.take(id, offer.spot, order, depth, ceiling) {
+                    best = Some(self.board.cost());
+                } else {
+                    self.board.rewind(mark);
+                }
+                if self.work <= 0 {
+                    return best;
+                }
             }
         }
         best
@@ -119,12 +130,15 @@ impl Search<'_> {
 
     /// Puts `id` on `spot` and finds places for its tenants, for a cost below `ceiling`. On failure
     /// the caller rewinds.
-    fn take(&mut self, id: PieceId, spot: Spot, depth: usize, ceiling: f64) -> bool {
+    fn take(&mut self, id: PieceId, spot: Spot, order: Order, depth: usize, ceiling: f64) -> bool {
         let (mark, first) = (self.board.mark(), self.scratch.evicted.len());
         let mut taken = self.clear(id, spot, ceiling - self.board.cost());
         if taken {
             self.board.put(id, spot);
             self.board[id].pinned = true;
+            if order == Order::Reversed {
+                self.scratch.evicted[first..].reverse();
+            }
             taken = !self.has_left_gaps(mark) && self.seat_evicted(id, first, depth - 1, ceiling);
             self.board[id].pinned = false;
         }
