@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use nudge_model::{Design, Illegal, Problem, Violation, partition};
+use nudge_model::{Design, Floor, Illegal, Problem, Rule, Status, Violation, partition};
 use serde_json::{Value, json};
 
 use super::inputs::{FORMS, Inputs, Stream, Subject, check_legalized};
@@ -86,7 +86,7 @@ fn judge(subject: Subject) -> Result<Verdict, Failure> {
 }
 
 fn judge_stream(stream: Stream) -> Result<Verdict, Failure> {
-    let Stream { first, last, changes, violations, bill, largest_displacement } = stream;
+    let Stream { first, mut last, changes, violations, bill, largest_displacement } = stream;
     let at_start = first.violations()?.into_iter().map(|violation| (None, violation));
     let findings: Vec<Finding> = at_start
         .chain(violations.into_iter().map(|(op, violation)| (Some(op), violation)))
@@ -94,6 +94,8 @@ fn judge_stream(stream: Stream) -> Result<Verdict, Failure> {
     if !findings.is_empty() {
         return Ok(Verdict::Violations(findings));
     }
+    // A result does not say what became of the fillers.
+    last.cells.retain(|cell| cell.status != Status::Filler);
     unless_violated(&last, || {
         Ok(eco::cost_table(&first, changes.len(), bill, largest_displacement))
     })
@@ -103,8 +105,14 @@ fn unless_violated(
     design: &Design,
     summary: impl FnOnce() -> Result<Summary, Illegal>,
 ) -> Result<Verdict, Failure> {
-    let findings: Vec<Finding> =
-        design.violations()?.into_iter().map(|violation| (None, violation)).collect();
+    let floor = Floor::new(design)?;
+    let buried = design.buried_fillers(&floor).into_iter().map(|filler| Violation {
+        rule: Rule::Overlap,
+        cell: filler.name.clone(),
+        other: None,
+    });
+    let violations = design.violations_among(&floor, &design.cells).into_iter().chain(buried);
+    let findings: Vec<Finding> = violations.map(|violation| (None, violation)).collect();
     Ok(if findings.is_empty() { Verdict::Legal(summary()?) } else { Verdict::Violations(findings) })
 }
 

@@ -105,7 +105,7 @@ impl Inputs {
                     _ => !rest.is_empty(),
                 };
                 let (terminals, rest) = rest.split_at(has_terminals.into());
-                let flags = circuit_flags(self.layout.settings().alpha, self.dead_space)?;
+                let flags = CircuitFlags::new(self.layout.settings().alpha, self.dead_space)?;
                 let circuit = flags.load(design, nets, terminals.first().map(PathBuf::as_path))?;
                 let report = read_if_given(rest, |text| report::read(text, &circuit))?;
                 Subject::Floorplan(circuit, report)
@@ -157,20 +157,6 @@ fn read_if_given<T>(
     read: impl FnOnce(&Text) -> Result<T, ReadError>,
 ) -> Result<Option<T>, ReadError> {
     files.first().map(|file| read(&Text::read(file)?)).transpose()
-}
-
-fn circuit_flags(alpha: Option<f64>, dead_space: Option<f64>) -> Result<CircuitFlags, Failure> {
-    use clap::{Args, FromArgMatches};
-    let words = [
-        Some(String::new()),
-        alpha.map(|v| format!("--alpha={v}")),
-        dead_space.map(|v| format!("--dead-space={v}")),
-    ];
-    let matches = CircuitFlags::augment_args(clap::Command::new("nudge"))
-        .try_get_matches_from(words.into_iter().flatten());
-    matches
-        .and_then(|m| CircuitFlags::from_arg_matches(&m))
-        .map_err(|error| Failure::BadInput(error.to_string()))
 }
 
 /// A report opens with its cost alone on a line.

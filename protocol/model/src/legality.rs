@@ -76,6 +76,7 @@ impl fmt::Display for Violation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{} {}", self.cell, self.rule)?;
         match (&self.other, self.rule) {
+            (None, Rule::Overlap) => write!(out, " a cell"),
             (None, _) => Ok(()),
             (Some(other), Rule::Overlap) => write!(out, " {other}"),
             (Some(other), _) => write!(out, " beside {other}"),
