@@ -58,7 +58,7 @@ pub(crate) const STYLES: [Style; 25] = [
     solid(Role::Unplaced, "unplaced", 0xdba3c3),
     solid(Role::Ghost, "fixed, blocks nothing", 0xdcdfe3),
     solid(Role::Filler, "filler", 0xf3f1e4),
-    solid(Role::Block, "block", 0xbfe0f7),
+    Style { edge: Colour::hex(0x3d6f96), ..solid(Role::Block, "block", 0xd3e9f9) },
     solid(Role::Pin, "terminal", 0xd55e00),
     solid(Role::Bar, "", 0x56a4dc),
     solid(Role::UncutNets, "nets inside one group", 0x0b5cad),

@@ -185,6 +185,12 @@ export class Pane {
     pen.textAlign = "center";
     // An arrow ends in the middle of its cell, so the name makes way.
     const rise = this.items.displacement(slot) > 0 ? Math.min(Math.max(height / 2 - 9, 0), 14) : 0;
+    if (this.nets.length > 0) {
+      // Nets meet there too, and would strike the name out.
+      const halo = css([red, green, blue, 255]);
+      Object.assign(pen, { strokeStyle: halo, lineWidth: 5, lineJoin: "round" });
+      pen.strokeText(name, x + width / 2, y + height / 2);
+    }
     pen.fillText(name, x + width / 2, y + height / 2 - rise);
   }
 }

@@ -62,7 +62,7 @@ export class Viewer {
 
   itemsChanged() {
     this.largest = null;
-    this.setFocus(null);
+    if (this.focus) part("details").textContent = this.details(this.focus);
     if (this.paintMs <= FRAME_BUDGET_MS) this.nextFrame(true);
     // Most of the time stays free for the user, however fast the changes come.
     else this.timer ||= window.setTimeout(() => this.paint(), 2 * this.paintMs);

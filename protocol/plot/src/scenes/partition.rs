@@ -24,9 +24,10 @@ impl Drawable for Partitioning {
                 let mut degrees = vec![0; cells];
                 self.netlist.pins.iter().for_each(|&cell| degrees[cell as usize] += 1);
                 let sizes = self.netlist.nets().map(|(_, pins)| pins.len());
-                histogram("Cells, by their number of pins", "cells", degrees)
+                histogram("Cells, by their number of pins", "pins of a cell", degrees)
                     .draw(UPPER, &mut panel);
-                histogram("Nets, by their number of pins", "nets", sizes).draw(LOWER, &mut panel);
+                histogram("Nets, by their number of pins", "pins of a net", sizes)
+                    .draw(LOWER, &mut panel);
                 (
                     "Netlist",
                     format!("cells {cells} · nets {nets} · area {}", self.netlist.total_area()),
@@ -82,8 +83,11 @@ fn spans(problem: &Partitioning, partition: &Partition) -> Chart {
         groups.dedup();
         groups.len().max(1)
     };
-    let mut chart =
-        histogram("Nets, by the groups they span", "nets", problem.netlist.nets().map(span));
+    let mut chart = histogram(
+        "Nets, by the groups they span",
+        "groups spanned",
+        problem.netlist.nets().map(span),
+    );
     for bar in &mut chart.bars {
         bar.role = if bar.label == "1" { Role::UncutNets } else { Role::CutNets };
     }
@@ -91,14 +95,14 @@ fn spans(problem: &Partitioning, partition: &Partition) -> Chart {
 }
 
 /// How often each value occurs. The last bar takes all the large ones.
-fn histogram(title: &str, things: &str, values: impl IntoIterator<Item = usize>) -> Chart {
+fn histogram(title: &str, measure: &str, values: impl IntoIterator<Item = usize>) -> Chart {
     let mut counts = [0_u64; LABELLED_BARS];
     values.into_iter().for_each(|value| counts[value.min(LABELLED_BARS - 1)] += 1);
     let first = counts.iter().position(|&count| count > 0).unwrap_or(0);
     let end = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
     let bars = (first..end).map(|value| {
         let label = format!("{value}{}", if value == LABELLED_BARS - 1 { "+" } else { "" });
-        let (name, note) = (format!("{things} with {label}"), counts[value].to_string());
+        let (name, note) = (format!("{measure}: {label}"), format!("count {}", counts[value]));
         Bar { label, name, note, value: counts[value] as f64, role: Role::Bar }
     });
     let title = format!("{title} (logarithmic)");

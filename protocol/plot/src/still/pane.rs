@@ -2,7 +2,7 @@
 
 use super::{Canvas, Font};
 use crate::Scene;
-use crate::palette::{Colour, INK, Role, Style};
+use crate::palette::{Colour, INK, PAPER, Role, Style};
 use crate::scene::{Anchor, Area, Item, Mark, Panel, Xy};
 
 /// More arrows than this would hide the cells, so only the longest are drawn.
@@ -154,12 +154,17 @@ impl<'a> Pane<'a> {
         };
         if let Some((font, _)) = [(Font::Normal, 60.0), (Font::Small, 16.0)].into_iter().find(fits)
         {
-            let colour = self.style(item).fill.map_or(INK, Colour::contrast);
+            let fill = self.style(item).fill.unwrap_or(PAPER);
             // An arrow ends in the middle of its cell, so the name makes way.
             let [x, y] = pixels.centre();
             let rise =
                 if item.at == item.home { 0.0 } else { (y - pixels.y1 - 10.0).clamp(0.0, 16.0) };
-            canvas.text([x, y - rise], Anchor::Center, font, colour, &item.name);
+            if item.role == Role::Block {
+                // Nets meet there too, and would strike the name out.
+                let width = font.width(&item.name) + 2.0;
+                canvas.rect(Area::at([x - width / 2.0, y - 7.0], [width, 14.0]), fill, None, "");
+            }
+            canvas.text([x, y - rise], Anchor::Center, font, fill.contrast(), &item.name);
         }
     }
 }
