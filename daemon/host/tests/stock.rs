@@ -36,7 +36,7 @@ fn btree() {
 
 #[test]
 fn dies() {
-    let cell = |n| Item {
+    let cell = |n: i64| Item {
         name: "c".into(),
         position: Point::new(n * 7 % 50, n * 3 % 30),
         size: Size::new(9, 10),
