@@ -4,11 +4,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const SOURCES: [&str; 7] = [
+const SOURCES: [&str; 8] = [
     "../abacus/src",
     "../btree/src",
     "../dies/src",
     "../fm/src",
+    "../toolkit/src",
     "../../protocol/abi/src",
     "../../protocol/model/src",
     "../../Cargo.lock",
