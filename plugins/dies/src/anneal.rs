@@ -15,8 +15,11 @@ use crate::recut::recut;
 use crate::task::Task;
 use crate::workshop::Workshop;
 
-/// The temperature, in grains, falls from about the first of these to the second.
-const HEAT: (f32, f32) = (0.35, 0.02);
+/// The temperatures, in grains, that cycles start from in turn: wide cells and large regions
+/// of the cut give way only in the hot ones.
+const HOT: [f32; 4] = [0.3, 0.6, 0.35, 0.9];
+/// The temperature that a cycle falls to before it is quenched.
+const COLD: f32 = 0.02;
 /// The temperature of a cycle's last round, which takes ties but no losses.
 const QUENCH: f32 = 0.001;
 /// Tall enough for a cell to cross most terminals in one move.
@@ -41,13 +44,13 @@ impl<'a> Annealer<'a> {
 
     /// A layout that is no worse than `best`.
     pub(crate) fn improve(&self, mut best: Layout, dice: &mut Dice) -> Layout {
-        for _ in 0..self.plan.cycles {
+        for hot in HOT.into_iter().cycle().take(self.plan.cycles) {
             if best.figures.offset == 0.0 && best.figures.overlap == 0.0
                 || self.workshop.has_spent(1.0)
             {
                 break;
             }
-            let cooled = self.cycle(best.clone(), dice);
+            let cooled = self.cycle(best.clone(), hot, dice);
             best = cross(self.task, best, cooled);
             if !self.workshop.has_spent(1.0) {
                 best = recut(self.task, best, dice, self.workshop);
@@ -58,14 +61,13 @@ impl<'a> Annealer<'a> {
     }
 
     /// Cools faster than planned if the time limit would cut the cycle short.
-    fn cycle(&self, mut layout: Layout, dice: &mut Dice) -> Layout {
+    fn cycle(&self, mut layout: Layout, hot: f32, dice: &mut Dice) -> Layout {
         let start = self.workshop.seconds_spent();
         let (mut rounds_left, mut done, mut warmth) = (self.plan.rounds, 0.0, 1.0_f32);
         while rounds_left > 0 && !self.workshop.has_spent(1.0) {
             warmth -= warmth / rounds_left as f32;
             rounds_left -= 1;
-            let heat =
-                if rounds_left == 0 { QUENCH } else { HEAT.1 + HEAT.0 * warmth * warmth.sqrt() };
+            let heat = if rounds_left == 0 { QUENCH } else { COLD + hot * warmth * warmth };
             layout = self.round(layout, heat * self.task.grain, dice);
             self.report(1, &layout);
 

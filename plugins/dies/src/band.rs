@@ -19,6 +19,8 @@ use crate::task::Task;
 
 /// The moves that a round tries at each cell: enough to pay for opening and settling the lanes.
 const TRIES: usize = 12;
+/// Lanes deeper than this get fewer tries, so that a round takes little longer on a pile.
+const USUAL_DEPTH: usize = 48;
 /// The shares of the moves; the rest are chains.
 const REORDER_SHARE: f32 = 0.15;
 const TRADE_SHARE: f32 = 0.08;
@@ -96,7 +98,8 @@ impl Band<'_> {
             stops.reverse();
         }
         for (x, lane) in stops {
-            let (lane, mut tries) = (lane as usize, 0..TRIES);
+            let lane = lane as usize;
+            let mut tries = 0..TRIES.min(TRIES * USUAL_DEPTH / self.lanes[lane].depth());
             while let Some(index) = self.lanes[lane].nearest(x) {
                 let seat = Seat { lane, index };
                 let vacancy = self.lanes[lane].price(index..index + 1, &[], &mut self.scratch);

@@ -2,14 +2,16 @@
 //!
 //! A node may gain or cost by being chosen, and an arc costs when its tail is chosen and its head
 //! is not. Gains flow towards costs by the push-relabel method, first in, first out, with all
-//! labels renewed now and then by a search back from the costs. On the sparse and local graphs of
-//! a layout that takes about linear time.
+//! labels renewed after each pass by a search back from the costs. The passes are limited, so the
+//! time is linear.
 
 use std::collections::VecDeque;
 
 /// The label of a node from which no unpaid cost can be reached.
 const STRANDED: u32 = u32::MAX;
 const NO_ARC: usize = usize::MAX;
+/// Only a huge crowd needs more. The gains that have further to flow are then left unused.
+const MAX_PASSES: usize = 40;
 
 pub(crate) struct Network {
     /// For each node, its gain that is not yet spent or, if negative, its cost that is unpaid.
@@ -45,22 +47,25 @@ impl Network {
         }
     }
 
-    /// Which nodes are in the largest of the cheapest sets.
+    /// Which nodes are in the largest of the cheapest sets. If the passes run out, it is a set that
+    /// costs no more than the empty one.
     pub(crate) fn choose(mut self) -> Vec<bool> {
         let nodes = self.excess.len();
-        loop {
-            let mut labels = self.distances();
+        let mut labels = self.distances();
+        for _ in 0..MAX_PASSES {
             let mut active: VecDeque<usize> = (0..nodes)
                 .filter(|&node| self.excess[node] > 0.0 && labels[node] != STRANDED)
                 .collect();
             if active.is_empty() {
-                return labels.iter().map(|&label| label == STRANDED).collect();
+                break;
             }
             for _ in 0..nodes {
                 let Some(node) = active.pop_front() else { break };
                 self.discharge(node, &mut labels, &mut active);
             }
+            labels = self.distances();
         }
+        labels.iter().map(|&label| label == STRANDED).collect()
     }
 
     /// Pushes the excess of `node` downhill, and lifts the node if some is left.

@@ -10,7 +10,7 @@ use crate::segments::Segment;
 /// Kinks kept beyond a lane's peak pressure, so that a change that raises it is still priced right.
 const SPARE_DEPTH: usize = 6;
 /// Only the heart of a huge pile presses harder. Changes there look a little cheaper than they are.
-const MAX_DEPTH: usize = 256;
+const MAX_DEPTH: usize = 128;
 
 /// A cell in a lane. Lengths fit an `i32`, and so does the sum or difference of two.
 #[derive(Clone, Copy, Debug, Default)]
@@ -94,6 +94,7 @@ pub(crate) struct OpenLane<'a> {
     /// The least horizontal displacement of the cells in their present order.
     cost: f64,
     room: i64,
+    depth: usize,
     /// Where the last search ended, which is close to where the next will.
     finger: usize,
 }
@@ -114,7 +115,7 @@ impl<'a> OpenLane<'a> {
         let left = Fronts::new(lane.segment.x1 as f32, depth);
         let right = Fronts::new(-lane.segment.x2 as f32, depth);
         let room = lane.segment.width() - width_of(&lane.slots);
-        let mut open = Self { lane, left, right, cost: 0.0, room, finger: 0 };
+        let mut open = Self { lane, left, right, cost: 0.0, room, depth, finger: 0 };
         open.cost = open.price(0..0, &[], &mut Scratch::default());
         open
     }
@@ -125,6 +126,11 @@ impl<'a> OpenLane<'a> {
 
     pub(crate) fn y(&self) -> i64 {
         self.lane.segment.y
+    }
+
+    /// The kinks kept, to which the time for a price is in proportion.
+    pub(crate) fn depth(&self) -> usize {
+        self.depth
     }
 
     pub(crate) fn room(&self) -> i64 {

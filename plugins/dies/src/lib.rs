@@ -4,7 +4,7 @@
 //! 2. `spread` gives each cell the nearest free space, leaving the long trips to wide cells.
 //! 3. `anneal` then works on the product itself. `band` moves cells across rows and dies,
 //!    `pressure` prices each move with all the pushing that it causes, `recut` flips whole runs,
-//!    and `cross` keeps the better of two layouts patch by patch.
+//!    and `cross` keeps the better of two layouts cell by cell.
 
 mod anneal;
 mod band;

@@ -35,12 +35,13 @@ impl Plan {
         let (scale, fewest, most, cuts): (usize, _, _, usize) = match effort {
             Effort::Fast => (600, 3, 200, 1),
             Effort::Default => (4_500, 32, 2_000, 6),
-            Effort::Best => (90_000, 200, 16_000, 24),
+            Effort::Best => (100_000, 200, 16_000, 24),
         };
         let cells = task.cells.len();
-        let size = cells + 2 * task.segments.all.len() / LANES_PER_CELL + task.segments.rows() / 32;
-        let total =
-            (scale / size.isqrt()).min(most).max((fewest * 2 * cells / size).clamp(2, fewest));
+        let size = cells + (2 * task.segments.all.len() + task.segments.rows()) / LANES_PER_CELL;
+        // On a die that is mostly empty rows, rounds are dear and few are needed.
+        let fewest = (2 * fewest * cells / size).clamp(2, fewest);
+        let total = (scale / size.isqrt()).clamp(fewest, most);
 
         let stages = total / (SHORT_CYCLE * MAX_CYCLES);
         let entrants = match stages.div_ceil(2).min(FIELD_CELLS / size) {
