@@ -32,12 +32,9 @@ impl Browser {
         };
         let Some(program) = names.into_iter().find(runs) else {
             assert!(env::var("CI").as_deref() != Ok("true"), "CI needs Chromium to test {purpose}");
+            let notice = format!("SKIPPED for want of Chromium: the browser test of {purpose}\n");
             // Unlike `eprintln!`, this is not hidden when the test passes.
-            writeln!(
-                io::stderr(),
-                "SKIPPED, as Chromium is not installed: the browser test of {purpose}"
-            )
-            .unwrap();
+            io::stderr().write_all(notice.as_bytes()).unwrap();
             return None;
         };
         let profile = tempfile::tempdir().unwrap();
