@@ -5,15 +5,15 @@
 
 use std::sync::Mutex;
 
+use nudge_toolkit::{Dice, Workshop};
+
 use crate::band::Round;
 use crate::cross::cross;
 use crate::cut::Cut;
-use crate::dice::Dice;
 use crate::layout::Layout;
 use crate::plan::Plan;
 use crate::recut::recut;
 use crate::task::Task;
-use crate::workshop::Workshop;
 
 /// The temperatures, in grains, that cycles start from in turn: wide cells and large regions
 /// of the cut give way only in the hot ones.

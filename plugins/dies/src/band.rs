@@ -10,9 +10,9 @@ mod runs;
 use std::ops::Range;
 
 use nudge_model::dies::MAX_LENGTH;
+use nudge_toolkit::Dice;
 
 use crate::cut::Cut;
-use crate::dice::Dice;
 use crate::lane::{Lane, OpenLane, Scratch};
 use crate::layout::Figures;
 use crate::task::Task;

@@ -4,9 +4,9 @@
 //! small clusters that single flips cannot. Where two such cuts differ, they differ in separate
 //! patches, so taking the better side of each patch beats both. One run is linear in the edges.
 
-use crate::dice::Dice;
+use nudge_toolkit::{Dice, Workshop};
+
 use crate::graph::Graph;
-use crate::workshop::Workshop;
 
 /// The first and last temperature, as shares of the mean edge.
 const HEAT: (f32, f32) = (1.2, 0.15);

@@ -118,8 +118,9 @@ impl Network {
 
 #[cfg(test)]
 mod tests {
+    use nudge_toolkit::Dice;
+
     use super::*;
-    use crate::dice::Dice;
 
     #[test]
     fn the_choice_is_the_cheapest_of_all_sets() {

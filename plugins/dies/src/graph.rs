@@ -169,8 +169,9 @@ fn gallop<Key: Ord>(keys: &[Key], bound: Key) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use nudge_toolkit::Dice;
+
     use super::*;
-    use crate::dice::Dice;
 
     #[test]
     fn the_sweep_finds_the_same_edges_as_all_pairs() {

@@ -213,8 +213,9 @@ pub(crate) fn width_of(slots: &[Slot]) -> i64 {
 
 #[cfg(test)]
 mod tests {
+    use nudge_toolkit::Dice;
+
     use super::*;
-    use crate::dice::Dice;
 
     fn settled_offset(lane: &mut Lane) -> i64 {
         lane.settle();

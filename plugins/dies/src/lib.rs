@@ -10,7 +10,6 @@ mod anneal;
 mod band;
 mod cross;
 mod cut;
-mod dice;
 mod flow;
 mod graph;
 mod lane;
@@ -21,18 +20,16 @@ mod recut;
 mod segments;
 mod spread;
 mod task;
-mod workshop;
 
 use nudge_model::dies::{Placement, Stack};
 use nudge_model::{Options, Progress, SolveError, Solver};
+use nudge_toolkit::{Dice, Workshop};
 
 use crate::anneal::Annealer;
 use crate::cross::cross;
-use crate::dice::Dice;
 use crate::layout::Layout;
 use crate::plan::Plan;
 use crate::task::Task;
-use crate::workshop::Workshop;
 
 /// The share of a time limit after which no further entrant starts.
 const ENTRY_TIME_SHARE: f64 = 0.5;

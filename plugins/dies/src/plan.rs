@@ -34,8 +34,8 @@ impl Plan {
         // Between the two bounds, the total work grows with the square root of the size.
         let (scale, fewest, most, cuts): (usize, _, _, usize) = match effort {
             Effort::Fast => (600, 3, 200, 1),
-            Effort::Default => (4_500, 32, 2_000, 6),
-            Effort::Best => (100_000, 200, 16_000, 24),
+            Effort::Default => (3_500, 21, 900, 5),
+            Effort::Best => (72_000, 184, 8_000, 24),
         };
         let cells = task.cells.len();
         let size = cells + (2 * task.segments.all.len() + task.segments.rows()) / LANES_PER_CELL;

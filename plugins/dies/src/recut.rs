@@ -4,12 +4,12 @@
 //! stay legal, so choosing the runs to flip is a maximum cut again, on a smaller graph. It reaches
 //! flips of regions many rows tall, which no local move does.
 
+use nudge_toolkit::{Dice, Workshop};
+
 use crate::cut::{Cut, maximize};
-use crate::dice::Dice;
 use crate::lane::{Lane, Slot};
 use crate::layout::Layout;
 use crate::task::Task;
-use crate::workshop::Workshop;
 
 /// A layout with no more offset and no more same-die overlap.
 pub(crate) fn recut(task: &Task, layout: Layout, dice: &mut Dice, workshop: &Workshop) -> Layout {

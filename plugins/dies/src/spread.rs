@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 
 use nudge_abacus::{Rows, Wish};
 use nudge_model::{Point, Rect};
+use nudge_toolkit::Dice;
 
 use crate::cut::Cut;
-use crate::dice::Dice;
 use crate::lane::{Lane, Slot};
 use crate::layout::Layout;
 use crate::segments::Segments;
