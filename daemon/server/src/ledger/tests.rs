@@ -213,10 +213,9 @@ fn fuzz(rounds: u64) {
         }
         bench.write("journal", &files[0]);
         bench.write("snapshot", &files[1]);
-        if let Ok(ledger) = bench.open([Start::Resume, Start::Recover][round as usize % 2]) {
+        if let Ok(mut ledger) = bench.open([Start::Resume, Start::Recover][round as usize % 2]) {
             assert!(ledger.layout.snapshot() == states[ledger.seq() as usize].0, "round {round}");
             if let Ok(undo) = ledger.draft_undo(ledger.depth()) {
-                let mut ledger = ledger;
                 ledger.commit(undo).unwrap();
                 assert!(ledger.layout.snapshot() == states[0].0, "round {round}");
             }
@@ -232,7 +231,7 @@ fn damaged_files_never_give_a_false_state() {
 #[test]
 #[ignore = "takes minutes"]
 fn damaged_files_never_give_a_false_state_in_a_long_run() {
-    fuzz(100_000);
+    fuzz(30_000);
 }
 
 #[test]

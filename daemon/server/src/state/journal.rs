@@ -68,7 +68,9 @@ impl Journal {
     pub(crate) fn create(folder: &Path, identity: &Identity) -> io::Result<()> {
         let mut bytes = frame::title(JOURNAL).into_bytes();
         frame::write(identity, &mut bytes)?;
-        replace(&Self::path_in(folder), |out| out.write_all(&bytes))
+        replace(&Self::path_in(folder), |out| out.write_all(&bytes))?;
+        // The folder may be new as well. Its parent need not be readable.
+        File::open(folder.join("..")).map_or(Ok(()), |parent| parent.sync_all())
     }
 
     /// Opens the journal just before its first record.
@@ -78,10 +80,9 @@ impl Journal {
         frame::expect_title(JOURNAL, &mut file)?;
         let identity = frame::expect(&mut file)?;
         let (end, file, buffer) = (file.stream_position()?, Arc::new(file), Vec::new());
-        Ok((
-            Self { path, file, end, durability, unsynced_since: None, syncing: None, buffer },
-            identity,
-        ))
+        // A daemon that was killed may have left records that are not on disk yet.
+        let unsynced_since = Some(Instant::now());
+        Ok((Self { path, file, end, durability, unsynced_since, syncing: None, buffer }, identity))
     }
 
     pub(crate) fn end(&self) -> u64 {

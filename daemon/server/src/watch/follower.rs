@@ -174,7 +174,7 @@ impl Follower {
             return Err(Halt::Paused(fault, retry_for(&refusal, seq)));
         }
         let count = hashes.len() - keep;
-        tracing::info!("{}", text.error_at(at, format_args!("{what}; ops rolled back: {count}")));
+        tracing::warn!("{}", text.error_at(at, format_args!("{what}; ops rolled back: {count}")));
         Ok(end)
     }
 
