@@ -62,11 +62,11 @@ impl Plan {
         match effort {
             Effort::Fast => Self { founders: 2, zonings: 1, generations: 0, brood: 0, flows: 0 },
             Effort::Default => {
-                let founders = afford(1_000_000).clamp(4, 8);
+                let founders = afford(1_000_000).clamp(4, 6);
                 Self {
                     founders,
-                    zonings: founders.div_ceil(3),
-                    generations: founders / 4,
+                    zonings: founders / 2,
+                    generations: founders / 3,
                     brood: 2,
                     flows: 0,
                 }
