@@ -71,6 +71,8 @@ fn recipes() -> Vec<(&'static str, Recipe)> {
         Bank::new(4, 7.0, 4.5),
         Bank::new(6, 9.0, 6.0),
     ];
+    // With no gap as wide as a flip-flop, a bank can take no more rows than its sources free.
+    let lean = vec![Bank::new(2, 10.0, 2.0), Bank::new(3, 9.0, 2.7), Bank::new(4, 9.0, 4.0)];
     vec![
         ("base", base.clone()),
         ("cheap moves", Recipe { weights: weights(1.0, 5.0), ..base.clone() }),
@@ -78,7 +80,10 @@ fn recipes() -> Vec<(&'static str, Recipe)> {
         ("odd shapes", Recipe { banks: odd_shapes, ops: 1600, ..base.clone() }),
         ("low rows", Recipe { rows: 400, spare_rows: 130, row_height: 15, ..base.clone() }),
         ("coarse sites", Recipe { site_width: 10, ..base.clone() }),
-        ("95% full", Recipe { spare_rows: 0, utilization: 0.95, fixed_share: 0.1, ..base }),
+        (
+            "95% full",
+            Recipe { spare_rows: 0, utilization: 0.95, fixed_share: 0.1, banks: lean, ..base },
+        ),
     ]
 }
 

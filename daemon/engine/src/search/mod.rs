@@ -77,7 +77,7 @@ impl<'a> Search<'a> {
             seen += 1;
         }
         for id in homeless {
-            if !self.settle(id, self.profile) && !self.settle(id, Profile::last_resort()) {
+            if !self.profile.and_wider().any(|profile| self.settle(id, profile)) {
                 return Err(id);
             }
         }

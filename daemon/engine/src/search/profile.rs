@@ -17,6 +17,8 @@ pub(super) struct Profile {
     pub(super) suitors: usize,
     /// The most pieces that one shove may push.
     pub(super) longest_shove: usize,
+    /// An offer whose estimate is worse than another's by this share is dropped.
+    pub(super) tolerance: f64,
     pub(super) seating_work: i64,
     pub(super) pulling_work: i64,
     /// No stray is pulled once the op has moved this many pieces.
@@ -53,9 +55,12 @@ impl Profile {
         }
     }
 
-    /// For a piece that has no free spot, and for which the usual search made none.
-    pub(super) fn last_resort() -> &'static Self {
-        &LAST_RESORT
+    /// This profile, and then the wider ones to try for a piece that has no free spot.
+    pub(super) fn and_wider(&'static self) -> impl Iterator<Item = &'static Self> {
+        let wider = [&BEST, &LAST_RESORT]
+            .into_iter()
+            .filter(|wider| wider.seating_work > self.seating_work);
+        std::iter::once(self).chain(wider)
     }
 }
 
@@ -67,6 +72,7 @@ static FAST: Profile = Profile {
     depth: 1,
     suitors: 0,
     longest_shove: 8,
+    tolerance: 0.2,
     seating_work: 50,
     pulling_work: 0,
     pulling_moves: 0,
@@ -80,6 +86,7 @@ static DEFAULT: Profile = Profile {
     depth: 3,
     suitors: 1,
     longest_shove: 16,
+    tolerance: 0.5,
     seating_work: 200,
     pulling_work: 40,
     pulling_moves: 16,
@@ -93,19 +100,21 @@ static BEST: Profile = Profile {
     depth: 4,
     suitors: 3,
     longest_shove: 32,
+    tolerance: 0.5,
     seating_work: 4000,
     pulling_work: 1500,
     pulling_moves: 48,
 };
 
 static LAST_RESORT: Profile = Profile {
-    own: Breadth::new(4000, 200, 0, 64),
-    peer: Breadth::new(64, 8, 0, 2),
-    lesser: Breadth::new(200, 8, 0, 2),
+    own: Breadth::new(4000, 200, 0, 400),
+    peer: Breadth::new(32, 4, 0, 1),
+    lesser: Breadth::new(32, 4, 0, 1),
     pull: Breadth::NONE,
     depth: 4,
     suitors: 0,
     longest_shove: 64,
+    tolerance: 1000.0,
     seating_work: 100_000,
     pulling_work: 0,
     pulling_moves: 0,

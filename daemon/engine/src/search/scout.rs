@@ -10,9 +10,6 @@ use super::appraise::{Near, Offer};
 use super::seat::{MAX_TENANTS, Scope};
 use crate::board::{ANYWHERE, ChartId, Grade, PieceId, Run, Tile, is_lesser};
 
-/// Estimates are seldom out by more than this share, so an offer that much worse than another is dropped.
-const TOLERANCE: f64 = 0.5;
-
 /// One call of [`Search::scout`].
 struct Quest {
     id: PieceId,
@@ -179,6 +176,7 @@ impl Search<'_> {
         offers.truncate(quest.first + quest.wanted);
         let last =
             offers.get(quest.first + quest.wanted - 1).map_or(quest.bar, |last| last.estimate);
-        quest.bar = quest.bar.min(last).min(offer.estimate + TOLERANCE * offer.estimate.abs());
+        quest.bar =
+            quest.bar.min(last).min(offer.estimate + self.profile.tolerance * offer.estimate.abs());
     }
 }
