@@ -231,7 +231,7 @@ fn damaged_files_never_give_a_false_state() {
 #[test]
 #[ignore = "takes minutes"]
 fn damaged_files_never_give_a_false_state_in_a_long_run() {
-    fuzz(30_000);
+    fuzz(400_000);
 }
 
 #[test]
