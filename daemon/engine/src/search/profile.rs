@@ -79,16 +79,16 @@ static FAST: Profile = Profile {
 };
 
 static DEFAULT: Profile = Profile {
-    own: Breadth::new(16, 4, 0, 6),
-    peer: Breadth::new(4, 1, 0, 1),
+    own: Breadth::new(16, 2, 0, 6),
+    peer: Breadth::new(3, 0, 0, 1),
     lesser: Breadth::NONE,
-    pull: Breadth::new(4, 0, 0, 1),
-    depth: 3,
+    pull: Breadth::new(2, 0, 0, 1),
+    depth: 2,
     suitors: 1,
     longest_shove: 16,
-    tolerance: 0.5,
+    tolerance: 0.3,
     seating_work: 200,
-    pulling_work: 40,
+    pulling_work: 30,
     pulling_moves: 16,
 };
 
@@ -101,8 +101,8 @@ static BEST: Profile = Profile {
     suitors: 3,
     longest_shove: 32,
     tolerance: 0.5,
-    seating_work: 4000,
-    pulling_work: 1500,
+    seating_work: 12_000,
+    pulling_work: 2500,
     pulling_moves: 48,
 };
 

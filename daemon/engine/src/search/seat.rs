@@ -15,6 +15,10 @@ use crate::board::{ANYWHERE, Mark, PieceId, Spot, is_lesser};
 /// A spot with more tenants than this is not worth clearing.
 pub(super) const MAX_TENANTS: usize = 96;
 
+/// A search for a free spot is one more unit of work for each so many rows of its radius, up to a limit.
+const ROWS_PER_WORK: i64 = 12;
+const MAX_SEARCH_WORK: i64 = 8;
+
 /// Where and how hard to look for one piece.
 #[derive(Clone, Copy)]
 pub(super) struct Scope {
@@ -79,7 +83,6 @@ impl Search<'_> {
 
     /// The cheapest free spot for a piece, if it costs less than `budget` and is within the limits.
     pub(super) fn nearest_free(&mut self, id: PieceId, budget: f64) -> Option<Spot> {
-        self.work -= 1;
         let (chart, piece) = (self.board.chart_for(id), &self.board[id]);
         let (home, start, is_guest) = (piece.home, piece.start, piece.is_guest());
         if !is_guest && self.board.moves() >= self.max_moves {
@@ -87,7 +90,11 @@ impl Search<'_> {
         }
         let reach = budget - if is_guest { 0.0 } else { self.board.alpha };
         let reach = (reach as i64).min(self.max_displacement + home.distance(start)).min(ANYWHERE);
-        let mut spot = self.board.nearest_free(chart, home, reach)?;
+        let nearest = self.board.nearest_free(chart, home, reach);
+        let searched = nearest.map_or(reach, |spot| spot.at.distance(home));
+        self.work -=
+            1 + (searched / (ROWS_PER_WORK * self.board.row_height())).clamp(0, MAX_SEARCH_WORK);
+        let mut spot = nearest?;
         if !self.allows(id, spot.at) {
             spot = self.board.nearest_free(chart, start, self.max_displacement)?;
         }
