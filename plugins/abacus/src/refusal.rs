@@ -1,7 +1,8 @@
 //! Why a design cannot be legalized, in words and figures.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
+use foldhash::HashSet;
 use nudge_model::{Design, Lane, Point, Rule, SolveError};
 
 use crate::task::{Mover, Task};
@@ -15,7 +16,7 @@ pub(crate) fn rule_out(design: &Design, task: &Task) -> Result<(), SolveError> {
         return refuse(format!("{violation}, and is locked"));
     }
 
-    let mut shapes = HashSet::new();
+    let mut shapes = HashSet::default();
     let limit = task.limit();
     let limited = design.rules.max_displacement.is_some();
     // A spot that leaves a gap now may be legal once the other cells are there.

@@ -93,13 +93,9 @@ impl Run {
     }
 
     /// What [`Run::push`] would add to the total displacement, the cells it pushes included.
+    #[inline]
     pub fn cost_of(&self, wish: Wish) -> Option<i64> {
         let (target, least, most) = self.slacks(wish)?;
-        let cost_at = |slack: i64| {
-            let pushed = self.kinks.iter().rev().take_while(|kink| kink.slack > slack);
-            let push: f64 = pushed.map(|k| k.weight as f64 * (k.slack - slack) as f64).sum();
-            ((push / self.pitch as f64) as i64).min(Wish::ANYWHERE) + (slack - target).abs()
-        };
         // Left of this kink, the cells already here lose more than the new one can gain.
         let mut weight = 0;
         let firm = self.kinks.iter().rev().find(|kink| {
@@ -108,8 +104,17 @@ impl Run {
         });
         let firm = firm.map_or(least, |kink| kink.slack.clamp(least, most));
         let below = self.site_at_or_before(target.clamp(firm, most));
-        let above = (below < target && below < most).then(|| cost_at(below + self.pitch));
-        Some(cost_at(below).min(above.unwrap_or(i64::MAX)))
+
+        let (mut push, mut relief) = (0.0, 0);
+        for kink in self.kinks.iter().rev().take_while(|kink| kink.slack > below) {
+            push += kink.weight as f64 * (kink.slack - below) as f64;
+            relief += kink.weight;
+        }
+        let push = if relief == 0 { 0 } else { (push / self.pitch as f64) as i64 };
+        let cost = push.min(Wish::ANYWHERE) + (below - target).abs();
+        // A target between two sites may be better served by the upper one.
+        let step_up = self.pitch - 2 * (target - below) - relief;
+        Some(if below < target && below < most { cost + step_up.min(0) } else { cost })
     }
 
     /// Adds a cell on the right of the others. If it does not fit, changes nothing and says so.

@@ -11,6 +11,8 @@ use crate::{Rows, Wish};
 
 /// How often the cells that found no room are pinned with the tall ones for another try.
 const RETRIES: usize = 3;
+/// The cells are scattered in memory, and fetching many at once lets the waits overlap.
+const BATCH: usize = 256;
 
 /// Where each cell of the task should go.
 pub(crate) struct Aim {
@@ -124,7 +126,7 @@ fn pin(
     Ok(Track::all(&space))
 }
 
-fn fill(task: &Task, aim: &Aim, mut cells: Vec<u32>, tracks: &[Track]) -> Result<Rows, Vec<u32>> {
+fn fill(task: &Task, aim: &Aim, cells: Vec<u32>, tracks: &[Track]) -> Result<Rows, Vec<u32>> {
     let mut rows = Rows::new(tracks.iter().map(|track| track.segment));
     if task.space.rules.no_one_site_gaps && task.space.rules.padding == 0 {
         rows.forbid_lone_sites();
@@ -134,19 +136,27 @@ fn fill(task: &Task, aim: &Aim, mut cells: Vec<u32>, tracks: &[Track]) -> Result
     let stride = |cell: u32, track: usize| tracks[track].stride(shape(cell));
 
     // By centre, so that of two cells that overlap, neither has to pass the other.
-    cells.sort_by_cached_key(|&cell| 2 * target(cell).x + shape(cell).size.width);
-    let mut left_over = Vec::new();
-    for cell in cells {
-        let (mover, x) = (&task.cells[cell as usize], target(cell).x);
-        let offer_within = |reach: i64| {
-            rows.cheapest(target(cell), Wish::ANYWHERE, |track| {
-                let reach = reach - mover.home.distance(Point::new(x, tracks[track].segment.y));
-                Some(Wish { x, width: stride(cell, track)?, reach })
-            })
-        };
-        match offer_within(mover.reach(aim.limit)).or_else(|| offer_within(Wish::ANYWHERE)) {
-            Some(offer) => rows.accept(cell, offer),
-            None => left_over.push(cell),
+    let centre = |cell: u32| 2 * target(cell).x + shape(cell).size.width;
+    let mut cells: Vec<(i64, u32)> = cells.into_iter().map(|cell| (centre(cell), cell)).collect();
+    cells.sort_unstable_by_key(|&(centre, cell)| i128::from(centre) << 32 | i128::from(cell));
+    let (mut left_over, mut batch) = (Vec::new(), Vec::with_capacity(BATCH));
+    for cells in cells.chunks(BATCH) {
+        batch.extend(cells.iter().map(|&(_, cell)| {
+            let mover = &task.cells[cell as usize];
+            (cell, target(cell), mover.home, *mover.shape, mover.reach(aim.limit))
+        }));
+        for (cell, target, home, shape, reach) in batch.drain(..) {
+            let offer_within = |reach: i64| {
+                rows.cheapest(target, Wish::ANYWHERE, |track| {
+                    let (x, track) = (target.x, &tracks[track]);
+                    let reach = reach - home.distance(Point::new(x, track.segment.y));
+                    Some(Wish { x, width: track.stride(&shape)?, reach })
+                })
+            };
+            match offer_within(reach).or_else(|| offer_within(Wish::ANYWHERE)) {
+                Some(offer) => rows.accept(cell, offer),
+                None => left_over.push(cell),
+            }
         }
     }
     let left_over = rows.squeeze_in(&left_over, target, stride);

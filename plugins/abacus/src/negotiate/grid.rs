@@ -3,9 +3,9 @@
 //! Where the rows share one grid of sites this is exact. Elsewhere it is near enough, as the
 //! result is only a hint. Lengths here are counted in columns, whatever the design's units.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
+use foldhash::HashMap;
 use nudge_model::{Lane, Point, Shape};
 
 use super::band::SPOTS;
@@ -101,7 +101,7 @@ impl Grid {
             let stack = space.stack(level, shape).filter(|stack| hosted && stack.end <= levels.end);
             stack.and_then(|stack| u16::try_from(stack.len()).ok()).unwrap_or(0)
         };
-        let mut kinds = HashMap::new();
+        let mut kinds = HashMap::default();
         let mut bidders = Vec::with_capacity(cells.len());
         for (id, cell) in (0..).zip(cells) {
             let mover @ &Mover { shape, home, .. } = &task.cells[*cell as usize];

@@ -39,9 +39,9 @@ const PENALTY: f64 = 24.0;
 /// The rounds of a short climb: the only one at default effort, and each later one at best.
 const CLIMB: usize = 26;
 /// The share of the rounds that best effort gives to its slow first climb.
-const FIRST_CLIMB: f64 = 0.2;
+const FIRST_CLIMB: f64 = 0.15;
 /// How far up a later climb starts, and from how far up its arrangements are worth recording.
-const RESTART: f64 = 0.1;
+const RESTART: f64 = 0.0;
 const RECORD_FROM: f64 = 0.4;
 /// The work of best effort, in cells times rounds, and its fewest and most rounds.
 const BEST_WORK: f64 = 32e6;

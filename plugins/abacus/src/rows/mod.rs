@@ -108,8 +108,16 @@ impl Rows {
             };
             let Range { start, end } = self.levels[level].1;
             let middle = start + self.segments[start..end].partition_point(|s| s.x2 <= home.x);
-            (middle..end).all(&mut within_budget);
-            (start..middle).rev().all(&mut within_budget);
+            // Rightward from the cell, then leftward. With one call, the trial is inlined.
+            let (mut right, mut left) = (middle..end, start..middle);
+            while let Some(segment) = right.next().or_else(|| left.next_back()) {
+                if !within_budget(segment) {
+                    if segment < middle {
+                        break;
+                    }
+                    right = end..end;
+                }
+            }
         }
         best
     }
