@@ -40,8 +40,7 @@ const PENALTY: f64 = 24.0;
 const CLIMB: usize = 26;
 /// The share of the rounds that best effort gives to its slow first climb.
 const FIRST_CLIMB: f64 = 0.15;
-/// How far up a later climb starts, and from how far up its arrangements are worth recording.
-const RESTART: f64 = 0.0;
+/// From how far up a later climb its arrangements are worth recording.
 const RECORD_FROM: f64 = 0.4;
 /// The work of best effort, in cells times rounds, and its fewest and most rounds.
 const BEST_WORK: f64 = 32e6;
@@ -102,7 +101,7 @@ impl Plan {
         }
         let climbs = ((1.0 - self.first) * self.rounds as f64 / CLIMB as f64).floor();
         let climbs_left = climbs * (1.0 - along) / (1.0 - self.first);
-        1.0 - (1.0 - RESTART) * climbs_left.fract()
+        1.0 - climbs_left.fract()
     }
 }
 
