@@ -8,17 +8,13 @@
 use nudge_model::{Point, Rect};
 
 use crate::chain::{Chain, Climate};
-use crate::population::{MAX_POPULATION, Population, Runner};
+use crate::population::{Population, Runner};
 use crate::random::Random;
 use crate::task::Task;
 use crate::tree::Tree;
 
 const STAGES: u64 = 200;
 const STAGES_PER_SELECTION: u64 = 8;
-/// Fewer chains would leave cores idle, and selection no choice.
-const MIN_CHAINS: usize = 4;
-/// Beyond this work times the cube of the blocks, another chain gains more than a longer one.
-const CHAIN_WORK: f64 = 4000.0;
 
 /// From where the floorplan is molten to where it has frozen.
 const AREA_TEMPERATURES: [f64; 2] = [0.25, 0.025];
@@ -37,15 +33,12 @@ const MAX_URGENCY: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Schedule {
+    pub(crate) work: u64,
+    pub(crate) chains: usize,
     /// The share of the schedule to leave out: at 0 the start melts, and near 1 it is only refined.
     pub(crate) first_age: f64,
     /// Scales the weight of overflow.
     pub(crate) pressure: f64,
-}
-
-impl Schedule {
-    /// Refines a floorplan that fits, and does not let it swell.
-    pub(crate) const REHEAT: Self = Self { first_age: 0.65, pressure: 3.0 };
 }
 
 /// Anneals the floorplan `start`. Each chain begins in a window drawn by `window`. If all end
@@ -53,16 +46,14 @@ impl Schedule {
 pub(crate) fn anneal(
     task: &Task,
     runner: &mut Runner,
-    work: u64,
     start: &[Rect],
     window: impl Fn(&mut Random) -> Rect,
     schedule: Schedule,
 ) -> Option<Vec<Rect>> {
+    let Schedule { work, chains: count, first_age, pressure } = schedule;
     if work == 0 || runner.cancelled() {
         return None;
     }
-    let count = (work as f64 / (CHAIN_WORK * (start.len() as f64).powi(3))) as usize;
-    let count = count.clamp(MIN_CHAINS, MAX_POPULATION);
     let tree = Tree::of(start);
     let chains: Vec<_> =
         (0..count).map(|_| Chain::new(task, tree.clone(), window(&mut runner.random))).collect();
@@ -72,8 +63,8 @@ pub(crate) fn anneal(
         if runner.cancelled() {
             return None;
         }
-        let age = schedule.first_age + (1.0 - schedule.first_age) * stage as f64 / STAGES as f64;
-        let climate = climate(task, age, urgency * schedule.pressure);
+        let age = first_age + (1.0 - first_age) * stage as f64 / STAGES as f64;
+        let climate = climate(task, age, urgency * pressure);
         runner.stage(&mut population, work / STAGES, climate);
         population.walkers().for_each(Chain::recount);
         let tolerated = task.mean_side() * (1.0 - age / FITTING_AGE).max(0.0);

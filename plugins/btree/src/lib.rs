@@ -5,7 +5,7 @@
 //! 1. `squeeze` packs tightly with no regard for wires, if area counts.
 //! 2. `sketch` lays a large circuit out roughly by its wires.
 //! 3. `anneal` runs a population of `chain`s, each on a `tree` and its `packing`.
-//! 4. `anneal` reheats the best floorplan a little. If nothing has fitted, `squeeze` looks first.
+//! 4. `anneal` reheats the best floorplan a little. If the chains did not fit, `squeeze` looks first.
 //! 5. `slide` moves each block within its slack.
 
 mod anneal;
@@ -83,30 +83,16 @@ fn search(task: &Task, plan: &Plan, mut runner: Runner) -> Candidate {
     let window = |random: &mut Random| {
         task.frame(if sketch.is_some() { 0.0 } else { 2.0 * random.share() - 1.0 })
     };
-    let mut stuck_rounds = Vec::new();
-    for round in 0..plan.rounds {
-        stuck_rounds.extend(anneal::anneal(
-            task,
-            &mut runner,
-            plan.round,
-            &start,
-            window,
-            plan.schedule(round),
-        ));
+    let rounds = plan.rounds.iter();
+    let stuck: Vec<_> = rounds
+        .filter_map(|&round| anneal::anneal(task, &mut runner, &start, window, round))
+        .collect();
+    if stuck.len() == plan.rounds.len() || !runner.best.fits() {
+        squeeze::rescue(task, &mut runner, plan.rescue, stuck.first().unwrap_or(&start));
     }
-    if stuck_rounds.len() as u64 == plan.rounds || !runner.best.fits() {
-        squeeze::rescue(task, &mut runner, plan.rescue, stuck_rounds.first().unwrap_or(&start));
-    }
-    let best = runner.best.clone();
-    if best.fits() {
-        anneal::anneal(
-            task,
-            &mut runner,
-            plan.reheat,
-            &best.rects,
-            |_| bounding_box(&best.rects),
-            anneal::Schedule::REHEAT,
-        );
+    if runner.best.fits() {
+        let best = runner.best.rects.clone();
+        anneal::anneal(task, &mut runner, &best, |_| bounding_box(&best), plan.reheat);
     }
     runner.best
 }
