@@ -52,9 +52,7 @@ class Netlist:
 
 
 def read_in(path: Path) -> Netlist:
-    numbers = (
-        int(word) for word in path.read_text().split() if not word.startswith(".")
-    )
+    numbers = (int(word) for word in path.read_text().split() if not word.startswith("."))
     cap = next(numbers)
     areas = {next(numbers): next(numbers) for _ in range(next(numbers))}
     nets = [[next(numbers) for _ in range(next(numbers))] for _ in range(next(numbers))]
@@ -97,9 +95,7 @@ class MtKaHyPar:
         total = sum(netlist.areas)
         cap = netlist.cap or total * 52 // 100
         parts = 2 if 2 * cap >= total else math.ceil(HEADROOM * total / cap)
-        context = self.library.context_from_preset(
-            getattr(self.module.PresetType, preset)
-        )
+        context = self.library.context_from_preset(getattr(self.module.PresetType, preset))
         context.set_partitioning_parameters(parts, 0.0, self.module.Objective.KM1)
         context.set_individual_target_block_weights([cap] * parts)
         context.logging = False
@@ -111,9 +107,7 @@ class MtKaHyPar:
         start = time.process_time()
         groups = graph.partition(context).get_partition()
         seconds = time.process_time() - start
-        cost = sum(
-            (len({groups[cell] for cell in net}) - 1) ** 2 for net in nets if net
-        )
+        cost = sum((len({groups[cell] for cell in net}) - 1) ** 2 for net in nets if net)
         lines = [cost, parts, *groups] if netlist.cap else groups
         result.write_text("".join(f"{line}\n" for line in lines))
         return Run(checked_cost(path, result), seconds)
@@ -121,16 +115,10 @@ class MtKaHyPar:
 
 def compare(paths: list[Path], seeds: range, effort: str, result: Path) -> None:
     rival = MtKaHyPar()
-    print(
-        "| Netlist | Tool | Mean cost | Least cost | Mean CPU s |\n|---|---|--:|--:|--:|"
-    )
+    print("| Netlist | Tool | Mean cost | Least cost | Mean CPU s |\n|---|---|--:|--:|--:|")
     for path in paths:
-        tools = {
-            f"Nudge {effort}": [run_nudge(path, result, effort, seed) for seed in seeds]
-        }
-        for preset in (
-            ["HIGHEST_QUALITY"] if effort == "best" else ["DEFAULT", "QUALITY"]
-        ):
+        tools = {f"Nudge {effort}": [run_nudge(path, result, effort, seed) for seed in seeds]}
+        for preset in ["HIGHEST_QUALITY"] if effort == "best" else ["DEFAULT", "QUALITY"]:
             runs = [rival.run(path, result, preset, seed) for seed in seeds]
             tools[f"Mt-KaHyPar {preset.lower()}"] = runs
         for tool, runs in tools.items():
@@ -139,9 +127,7 @@ def compare(paths: list[Path], seeds: range, effort: str, result: Path) -> None:
                 mean(run.seconds for run in runs),
             )
             figures = f"{mean(costs):.1f} | {min(costs):.0f} | {seconds:.2f}"
-            print(
-                f"| {path.parent.name}/{path.name} | {tool} | {figures} |", flush=True
-            )
+            print(f"| {path.parent.name}/{path.name} | {tool} | {figures} |", flush=True)
 
 
 def scale(sizes: list[int], effort: str, result: Path) -> None:
@@ -162,12 +148,8 @@ def main() -> None:
     parser.add_argument("mode", choices=["compare", "scale"])
     parser.add_argument("netlists", nargs="*", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument(
-        "--effort", choices=["fast", "default", "best"], default="default"
-    )
-    parser.add_argument(
-        "--cells", nargs="+", type=int, default=[62_500, 250_000, 1_000_000]
-    )
+    parser.add_argument("--effort", choices=["fast", "default", "best"], default="default")
+    parser.add_argument("--cells", nargs="+", type=int, default=[62_500, 250_000, 1_000_000])
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder, "result")

@@ -3,11 +3,11 @@
 //! Each cell in turn joins the neighbouring cluster that it shares the most net weight with. A
 //! level takes time linear in its pins, since only a window of a large net is looked at.
 
+use nudge_toolkit::Dice;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::hypergraph::{Hypergraph, label_count, renumber};
-use crate::search::Random;
 
 /// A level has this many times fewer cells than the one below. More would skip scales at which to
 /// refine, and less is not worth a level.
@@ -41,13 +41,13 @@ impl<'a> Hierarchy<'a> {
         finest: &'a Hypergraph,
         zones: &[u32],
         limits: Limits,
-        random: &mut Random,
+        dice: &mut Dice,
     ) -> Self {
         let mut hierarchy = Self { finest, levels: Vec::new() };
         let mut zones = zones.to_vec();
         while hierarchy.coarsest().cell_count() > limits.cells {
             let graph = hierarchy.coarsest();
-            let clusters = cluster(graph, &zones, limits, random);
+            let clusters = cluster(graph, &zones, limits, dice);
             if label_count(&clusters) as f64 * LEAST_SHRINKAGE > graph.cell_count() as f64 {
                 break;
             }
@@ -100,7 +100,7 @@ struct Cluster {
 }
 
 /// The cluster of each cell, numbered from 0.
-fn cluster(graph: &Hypergraph, zones: &[u32], limits: Limits, random: &mut Random) -> Vec<u32> {
+fn cluster(graph: &Hypergraph, zones: &[u32], limits: Limits, dice: &mut Dice) -> Vec<u32> {
     let mut count = graph.cell_count();
     let enough = limits.cells.max((count as f64 / MOST_SHRINKAGE) as usize);
     let mean_area = (graph.total_area() as f32 / count as f32).max(1.0);
@@ -112,14 +112,14 @@ fn cluster(graph: &Hypergraph, zones: &[u32], limits: Limits, random: &mut Rando
     let mut ratings = Ratings::new(count);
     // Cells with no neighbour in their zone gather too, or they would hold up coarsening.
     let mut loners = vec![None; label_count(zones)];
-    for cell in scattered(count, random) {
+    for cell in scattered(count, dice) {
         if count <= enough {
             break;
         }
         if !is_single[cell] {
             continue;
         }
-        rate_neighbours(graph, cell, &leaders, &mut ratings, random);
+        rate_neighbours(graph, cell, &leaders, &mut ratings, dice);
         let Cluster { area, zone, .. } = clusters[cell];
         let fits = |other: Cluster| other.area + area <= limits.area;
         // No branch here: positive floats sort as their bits do, and 0 is no candidate.
@@ -156,23 +156,23 @@ fn rate_neighbours(
     cell: usize,
     leaders: &[u32],
     ratings: &mut Ratings,
-    random: &mut Random,
+    dice: &mut Dice,
 ) {
     for net in graph.nets(cell) {
         let mut pins = graph.pin_list(net);
         let share = graph.toll(net).cut as f32 / (pins.len() - 1) as f32;
         if pins.len() > WINDOW {
-            pins = &pins[random.random_range(0..=pins.len() - WINDOW)..][..WINDOW];
+            pins = &pins[dice.random_range(0..=pins.len() - WINDOW)..][..WINDOW];
         }
         ratings.add(pins.iter().map(|&pin| (leaders[pin as usize], share)));
     }
 }
 
 /// The numbers below `count` in a random order that stays within one cache-sized block at a time.
-pub(crate) fn scattered(count: usize, random: &mut Random) -> impl Iterator<Item = usize> + use<> {
+pub(crate) fn scattered(count: usize, dice: &mut Dice) -> impl Iterator<Item = usize> + use<> {
     const BLOCK: usize = 1 << 14;
     let mut order: Vec<u32> = (0..count as u32).collect();
-    order.chunks_mut(BLOCK).for_each(|block| block.shuffle(random));
+    order.chunks_mut(BLOCK).for_each(|block| block.shuffle(dice));
     order.into_iter().map(|index| index as usize)
 }
 

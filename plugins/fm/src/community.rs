@@ -4,19 +4,20 @@
 //! Louvain's modularity clustering, on the graph that joins each net to its cells. A bounded number
 //! of rounds on each of a shrinking series of graphs takes near linear time.
 
+use nudge_toolkit::Dice;
+
 use crate::coarsen::{Ratings, scattered};
 use crate::hypergraph::{Hypergraph, label_count, renumber};
-use crate::search::Random;
 
 /// Passes over the nodes of each graph. More give better communities, but no better cuts.
 const ROUNDS: usize = 2;
 
 /// The community of each cell.
-pub(crate) fn detect(netlist: &Hypergraph, random: &mut Random) -> Vec<u32> {
+pub(crate) fn detect(netlist: &Hypergraph, dice: &mut Dice) -> Vec<u32> {
     let mut graph = Graph::star_expansion(netlist);
     let mut communities: Vec<u32> = (0..netlist.cell_count() as u32).collect();
     loop {
-        let merged = graph.gather(random);
+        let merged = graph.gather(dice);
         communities.iter_mut().for_each(|community| *community = merged[*community as usize]);
         if label_count(&merged) * 20 >= merged.len() * 19 {
             break;
@@ -67,13 +68,13 @@ impl Graph {
     }
 
     /// Moves each node to the neighbouring community that raises modularity the most.
-    fn gather(&self, random: &mut Random) -> Vec<u32> {
+    fn gather(&self, dice: &mut Dice) -> Vec<u32> {
         let count = self.volumes.len();
         let total: f64 = self.volumes.iter().sum::<f64>().max(1.0);
         let mut communities: Vec<u32> = (0..count as u32).collect();
         let mut volumes = self.volumes.clone();
         let mut links = Ratings::new(count);
-        let order: Vec<usize> = scattered(count, random).collect();
+        let order: Vec<usize> = scattered(count, dice).collect();
         for _ in 0..ROUNDS {
             for &node in &order {
                 let (home, volume) = (communities[node] as usize, self.volumes[node]);

@@ -7,12 +7,12 @@
 
 use std::sync::LazyLock;
 
+use nudge_toolkit::Dice;
 use rand::Rng;
 
 use super::spans::{GroupSet, MAX_GROUPS, Spans, members};
 use crate::hypergraph::Hypergraph;
 use crate::packing::Bounds;
-use crate::search::Random;
 
 /// A cell whose every move loses this many times its temperature is as good as frozen.
 const FROZEN: f32 = 4.0;
@@ -54,7 +54,7 @@ impl Tariff {
     /// of any does about as well.
     pub(super) fn new(graph: &Hypergraph, bounds: Bounds, unit: f32) -> Self {
         let mean_area = graph.total_area().max(1) as f32 / graph.cell_count() as f32;
-        let least_rate = 0.7 * unit / mean_area;
+        let least_rate = unit / mean_area;
         let stiffness = 30.0 * least_rate / bounds.max.max(1) as f32;
         Self { bounds, least_rate, surcharge: 0.3 * mean_area, stiffness }
     }
@@ -83,7 +83,7 @@ impl<'a> Annealer<'a> {
         Self { graph, tariff, groups, spans, loads, rates, savings: [0.0; _] }
     }
 
-    pub(super) fn run(mut self, climate: Climate, random: &mut Random) -> Vec<u32> {
+    pub(super) fn run(mut self, climate: Climate, dice: &mut Dice) -> Vec<u32> {
         let mut lively = Vec::new();
         for sweep in 0..climate.sweeps {
             if sweep % THAW_PERIOD == 0 {
@@ -91,7 +91,7 @@ impl<'a> Annealer<'a> {
                 lively.extend(self.graph.all_cells());
             }
             let lightest = (0..self.loads.len()).min_by_key(|&group| self.loads[group]);
-            lively.retain(|&cell| self.visit(cell, lightest.unwrap_or(0), climate.heat, random));
+            lively.retain(|&cell| self.visit(cell, lightest.unwrap_or(0), climate.heat, dice));
             for (rate, &load) in self.rates.iter_mut().zip(&self.loads) {
                 let is_out = self.tariff.bounds.excess(load) > 0;
                 *rate *= if is_out { climate.rise } else { climate.fall };
@@ -102,7 +102,7 @@ impl<'a> Annealer<'a> {
     }
 
     /// Draws a group for `cell`. Returns false if the cell is frozen.
-    fn visit(&mut self, cell: usize, lightest: usize, heat: f32, random: &mut Random) -> bool {
+    fn visit(&mut self, cell: usize, lightest: usize, heat: f32, dice: &mut Dice) -> bool {
         let (home, area) = (self.groups[cell] as usize % MAX_GROUPS, self.graph.area(cell));
         let away: GroupSet = !(1 << home);
         let (mut prices, mut saved_at_home, mut most_saved_away, mut near) = (0.0, 0.0, 0.0, 0);
@@ -131,7 +131,7 @@ impl<'a> Annealer<'a> {
             let (touched, price) = self.spans.without_pin(net, home);
             members(touched & away).for_each(|group| self.savings[group] += price);
         }
-        let (table, mut bits) = (&*NOISE, random.next_u64() | 1);
+        let (table, mut bits) = (&*NOISE, dice.next_u64() | 1);
         let mut noise = || {
             bits = bits.wrapping_mul(0xd134_2543_de82_ef95);
             temperature * table[(bits >> 56) as usize]

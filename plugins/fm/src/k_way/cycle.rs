@@ -2,17 +2,17 @@
 //! coarsen within the groups and anneal every level. So clusters move as well as cells, and no
 //! table grows with the number of groups.
 
+use nudge_toolkit::Dice;
+
 use super::anneal::{Annealer, Climate, Tariff};
 use super::piece::Piece;
 use super::regions;
 use crate::coarsen::{Hierarchy, Limits};
 use crate::hypergraph::{Hypergraph, label_count};
-use crate::search::{Random, Search};
+use crate::search::Search;
 
 /// Coarsening leaves a full group about this many clusters.
 const CLUSTERS_PER_GROUP: u8 = 6;
-/// Clusters are annealed this much hotter than cells, and for half the sweeps.
-const CLUSTER_HEAT: f32 = 1.2;
 
 /// A partition on its way. Its groups may be out of bounds.
 pub(super) struct Draft<'a> {
@@ -32,8 +32,8 @@ impl Draft<'_> {
         self.tariff.bounds.hold(&self.loads())
     }
 
-    pub(super) fn cycle(&mut self, climate: Climate, search: &Search, random: &mut Random) {
-        let region_of = regions::gather(self.graph, &self.groups, self.rates.len(), random);
+    pub(super) fn cycle(&mut self, climate: Climate, search: &Search, dice: &mut Dice) {
+        let region_of = regions::gather(self.graph, &self.groups, self.rates.len(), dice);
         let mut regions = vec![Vec::new(); label_count(&region_of)];
         let mut numbers = Vec::with_capacity(region_of.len());
         for (group, &region) in region_of.iter().enumerate() {
@@ -41,16 +41,15 @@ impl Draft<'_> {
             regions[region as usize].push(group);
         }
         let pieces = Piece::split(self.graph, &self.groups, &region_of);
-        let annealed =
-            search.map(pieces.iter().zip(&regions), random, |(piece, region), random| {
-                let groups = piece.cells.iter().map(|&cell| numbers[self.groups[cell] as usize]);
-                let mut groups: Vec<u32> = groups.collect();
-                let mut rates: Vec<f32> = region.iter().map(|&group| self.rates[group]).collect();
-                if !search.must_stop() {
-                    groups = self.anneal(&piece.graph(), &groups, &mut rates, climate, random);
-                }
-                (groups, rates)
-            });
+        let annealed = search.map(pieces.iter().zip(&regions), dice, |(piece, region), dice| {
+            let groups = piece.cells.iter().map(|&cell| numbers[self.groups[cell] as usize]);
+            let mut groups: Vec<u32> = groups.collect();
+            let mut rates: Vec<f32> = region.iter().map(|&group| self.rates[group]).collect();
+            if !search.must_stop() {
+                groups = self.anneal(&piece.graph(), &groups, &mut rates, climate, dice);
+            }
+            (groups, rates)
+        });
         for ((piece, region), (groups, rates)) in pieces.iter().zip(&regions).zip(annealed) {
             for (&cell, group) in piece.cells.iter().zip(groups) {
                 self.groups[cell] = region[group as usize] as u32;
@@ -65,19 +64,18 @@ impl Draft<'_> {
         groups: &[u32],
         rates: &mut [f32],
         climate: Climate,
-        random: &mut Random,
+        dice: &mut Dice,
     ) -> Vec<u32> {
         let limits = Limits {
             cells: rates.len() * usize::from(CLUSTERS_PER_GROUP),
             area: self.tariff.bounds.max / i64::from(CLUSTERS_PER_GROUP),
         };
-        let coarse =
-            Climate { heat: climate.heat * CLUSTER_HEAT, sweeps: climate.sweeps / 2, ..climate };
-        let hierarchy = Hierarchy::new(region, groups, limits, random);
+        let coarse = Climate { sweeps: climate.sweeps / 2, ..climate };
+        let hierarchy = Hierarchy::new(region, groups, limits, dice);
         let groups = hierarchy.lift(groups);
         hierarchy.descend(groups, |level, groups, is_finest| {
             let climate = if is_finest { climate } else { coarse };
-            Annealer::new(level, self.tariff, groups, rates).run(climate, random)
+            Annealer::new(level, self.tariff, groups, rates).run(climate, dice)
         })
     }
 }

@@ -15,13 +15,14 @@ mod spans;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nudge_model::partition::Goal;
+use nudge_toolkit::Dice;
 
 use self::anneal::{Climate, PROHIBITIVE_RATE, Tariff};
 use self::cycle::Draft;
 use self::plan::Plan;
 use crate::hypergraph::{Hypergraph, label_count, renumber};
 use crate::packing::{self, Bounds};
-use crate::search::{Random, Search};
+use crate::search::Search;
 
 /// The cycles that bring the groups within bounds, and how many there may be.
 const QUENCH: Climate = Climate { heat: 0.05, sweeps: 12, rise: 1.2, fall: 1.0 };
@@ -44,17 +45,17 @@ pub(crate) fn solve(
     let job = Job {
         graph,
         search,
-        plan: Plan::new(graph, goal, search.effort()),
+        plan: Plan::new(graph, goal, search.effort),
         tariff: Tariff::new(graph, bounds, unit),
         unit,
         is_capped: matches!(goal, Goal::Capped { .. }),
         cycles_done: AtomicUsize::new(0),
     };
-    let runs = search.map(0..job.plan.runs, &mut search.random(), |run, random| {
+    let runs = search.map(0..job.plan.runs, &mut search.dice(), |run, dice| {
         if run > 0 && search.must_stop() {
             None
         } else {
-            job.run(job.plan.hot * job.plan.reheat.powi(run as i32), random)
+            job.run(job.plan.hot * job.plan.reheat.powi(run as i32), dice)
         }
     });
     let mut groups = runs.into_iter().flatten().min_by_key(|groups| graph.cost(groups))?;
@@ -76,47 +77,48 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn run(&self, hot: f32, random: &mut Random) -> Option<Vec<u32>> {
+    fn run(&self, hot: f32, dice: &mut Dice) -> Option<Vec<u32>> {
         let Self { graph, search, tariff, plan: Plan { parts, bisections, .. }, .. } = *self;
-        let first = recursive::partition(graph, parts, tariff.bounds, bisections, search, random);
-        let rates = vec![3.0 * tariff.least_rate; parts];
+        let first = recursive::partition(graph, parts, tariff.bounds, bisections, search, dice);
+        let rates = vec![2.0 * tariff.least_rate; parts];
         let mut draft = Draft { graph, tariff, groups: first.clone(), rates };
-        self.anneal(&mut draft, hot, random);
+        self.anneal(&mut draft, hot, dice);
         for _ in 0..MOST_QUENCHES {
             self.add_spares(&mut draft);
-            self.cycle(&mut draft, QUENCH, random);
+            self.cycle(&mut draft, QUENCH, dice);
             if draft.is_legal() {
                 break;
             }
         }
         // Annealing that was cut short may be worse than its start.
-        let legal = [draft.groups, first].map(|groups| self.legalize(groups, random));
+        let legal = [draft.groups, first].map(|groups| self.legalize(groups, dice));
         let groups = legal.into_iter().flatten().min_by_key(|groups| graph.cost(groups))?;
-        Some(self.polish(groups, random))
+        Some(self.polish(groups, dice))
     }
 
-    fn anneal(&self, draft: &mut Draft, hot: f32, random: &mut Random) {
+    fn anneal(&self, draft: &mut Draft, hot: f32, dice: &mut Dice) {
         let Plan { runs, cycles, sweeps, cold, .. } = self.plan;
         for cycle in 0..cycles {
             // A time limit takes over the schedule once the work falls well behind it, and ends it
             // with a fifth of the time left.
-            let done = (cycle as f64 / cycles as f64).max((self.search.time_used() - 0.2) / 0.6);
+            let done =
+                (cycle as f64 / cycles as f64).max((self.search.workshop.time_used() - 0.2) / 0.6);
             if done >= 1.0 || self.search.must_stop() {
                 break;
             }
             let heat = hot * (cold / hot).powf(done as f32);
             self.add_spares(draft);
             // The rates settle where a group in demand is over its cap a third of the time.
-            self.cycle(draft, Climate { heat, sweeps, rise: 1.06, fall: 0.975 }, random);
+            self.cycle(draft, Climate { heat, sweeps, rise: 1.06, fall: 0.975 }, dice);
             let cycles_done = self.cycles_done.fetch_add(1, Ordering::Relaxed) + 1;
             self.search.report(done.max(cycles_done as f64 / cycles as f64) / runs as f64, None);
         }
     }
 
-    fn cycle(&self, draft: &mut Draft, climate: Climate, random: &mut Random) {
+    fn cycle(&self, draft: &mut Draft, climate: Climate, dice: &mut Dice) {
         if !self.search.must_stop() {
             let heat = climate.heat * self.unit.sqrt();
-            draft.cycle(Climate { heat, ..climate }, self.search, random);
+            draft.cycle(Climate { heat, ..climate }, self.search, dice);
         }
     }
 
@@ -130,22 +132,22 @@ impl Job<'_> {
         }
     }
 
-    fn legalize(&self, groups: Vec<u32>, random: &mut Random) -> Option<Vec<u32>> {
+    fn legalize(&self, groups: Vec<u32>, dice: &mut Dice) -> Option<Vec<u32>> {
         if self.is_capped {
             Some(packing::spill(self.graph, groups, self.tariff.bounds.max))
         } else {
-            packing::repack(self.graph, groups, self.plan.parts, self.tariff.bounds, random)
+            packing::repack(self.graph, groups, self.plan.parts, self.tariff.bounds, dice)
         }
     }
 
     /// Greedy cycles under hard bounds. Regions that change one net at once can still do harm, so
     /// only improvements are kept.
-    fn polish(&self, mut groups: Vec<u32>, random: &mut Random) -> Vec<u32> {
+    fn polish(&self, mut groups: Vec<u32>, dice: &mut Dice) -> Vec<u32> {
         let Self { graph, tariff, .. } = *self;
         let rates = vec![PROHIBITIVE_RATE; label_count(&groups).max(self.plan.parts)];
         let mut draft = Draft { graph, tariff, groups: groups.clone(), rates };
         for _ in 0..1 + self.plan.cycles / 32 {
-            self.cycle(&mut draft, POLISH, random);
+            self.cycle(&mut draft, POLISH, dice);
             if draft.is_legal() && graph.cost(&draft.groups) < graph.cost(&groups) {
                 groups.clone_from(&draft.groups);
             }

@@ -70,25 +70,25 @@ impl Piece {
 mod tests {
     use nudge_model::partition::Goal;
     use nudge_testcases::partition::tangle;
-    use rand::{RngExt, SeedableRng};
+    use nudge_toolkit::Dice;
+    use rand::RngExt;
 
     use super::*;
-    use crate::search::Random;
 
     #[test]
     fn a_change_costs_a_piece_what_it_costs_the_whole() {
-        let random = &mut Random::seed_from_u64(1);
+        let dice = &mut Dice::new(1);
         for seed in 0..100 {
             let goals = [Goal::Capped { cap: 1 }, Goal::Balanced { parts: 6, min: 0, max: 1 }];
             let graph = Hypergraph::from_netlist(&tangle(30, seed), goals[seed as usize % 2]);
-            let mut groups: Vec<u32> = (0..30).map(|_| random.random_range(0..6)).collect();
+            let mut groups: Vec<u32> = (0..30).map(|_| dice.random_range(0..6)).collect();
             let piece = Piece::split(&graph, &groups, &[0, 0, 0, 0, 1, 2]).swap_remove(0);
             let rest = |groups: &[u32]| {
                 let inside: Vec<u32> = piece.cells.iter().map(|&cell| groups[cell]).collect();
                 graph.cost(groups) - piece.graph().cost(&inside)
             };
             let before = rest(&groups);
-            piece.cells.iter().for_each(|&cell| groups[cell] = random.random_range(0..4));
+            piece.cells.iter().for_each(|&cell| groups[cell] = dice.random_range(0..4));
             assert_eq!(rest(&groups), before);
         }
     }

@@ -38,19 +38,19 @@ impl Plan {
                 (HEADROOM * graph.total_area() as f64 / cap as f64).ceil() as usize
             }
         };
-        // The work is cycles times size. A large netlist gets the fewest cycles that still anneal,
+        // The work is cycles times sweep cost. A large netlist gets the fewest cycles that still anneal,
         // and a small one no more than it can use.
         let (work, fewest, most, sweeps) = match effort {
-            Effort::Fast => (1_000_000, 4, 12, 12),
-            Effort::Default => (5_000_000, 12, 100, 24),
-            Effort::Best => (32_000_000, 48, 600, 40),
+            Effort::Fast => (8_000_000, 4, 12, 12),
+            Effort::Default => (40_000_000, 12, 80, 24),
+            Effort::Best => (255_000_000, 48, 600, 40),
         };
-        let cycles = (work / graph.size()).clamp(fewest, most);
+        let cycles = (work / sweep_cost(graph)).clamp(fewest, most);
         // A cut net costs the same however it is cut, so little holds a hot partition together.
         let (hot, cold) = match goal {
             Goal::Balanced { .. } => (0.25, 0.07),
             Goal::Capped { .. } if parts < MANY_GROUPS || effort == Effort::Fast => (0.35, 0.08),
-            Goal::Capped { .. } => (0.55, 0.1),
+            Goal::Capped { .. } => (0.55, 0.075),
         };
         let plan =
             Self { parts, runs: 1, bisections: None, cycles, sweeps, hot, cold, reheat: 1.0 };
@@ -69,4 +69,10 @@ impl Plan {
             }
         }
     }
+}
+
+/// Each pin looks at the groups of its net, of which a region seldom has more than 64.
+fn sweep_cost(graph: &Hypergraph) -> usize {
+    let sizes = graph.all_nets().map(|net| graph.pins(net).len());
+    graph.size() + sizes.map(|size| size * size.min(64)).sum::<usize>()
 }

@@ -4,11 +4,12 @@
 //! costs as much as one bisection of the whole netlist.
 
 use nudge_model::Effort;
+use nudge_toolkit::Dice;
 
 use super::piece::Piece;
 use crate::hypergraph::Hypergraph;
 use crate::packing::Bounds;
-use crate::search::{Random, Search};
+use crate::search::Search;
 use crate::two_way::{self, Breeder};
 
 /// The group of each cell. Groups may be somewhat out of `bounds`. With no `effort`, the
@@ -19,7 +20,7 @@ pub(super) fn partition(
     bounds: Bounds,
     effort: Option<Effort>,
     search: &Search,
-    random: &mut Random,
+    dice: &mut Dice,
 ) -> Vec<u32> {
     let mut blocks = vec![0; graph.cell_count()];
     // The number of groups that each block is to become.
@@ -28,16 +29,16 @@ pub(super) fn partition(
         let each_alone: Vec<u32> = (0..shares.len() as u32).collect();
         let pieces = Piece::split(graph, &blocks, &each_alone);
         let jobs = pieces.iter().zip(shares.iter().copied()).enumerate().filter(|job| job.1.1 > 1);
-        let halved = search.map(jobs, random, |(block, (piece, share)), random| {
+        let halved = search.map(jobs, dice, |(block, (piece, share)), dice| {
             let graph = piece.graph();
             let halves = [share - share / 2, share / 2];
             let caps = caps(graph.total_area(), halves, bounds);
             let sides = match effort {
                 _ if search.must_stop() => in_order(&graph, halves),
                 Some(effort) => {
-                    Breeder { graph: &graph, caps, effort, search }.evolve(random, |_, _| {})
+                    Breeder { graph: &graph, caps, effort, search }.evolve(dice, |_, _| {})
                 }
-                None => two_way::sketch(&graph, caps, random),
+                None => two_way::sketch(&graph, caps, dice),
             };
             (block, halves, sides)
         });

@@ -6,12 +6,12 @@
 use std::collections::BinaryHeap;
 use std::iter;
 
+use nudge_toolkit::Dice;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::spans::MAX_GROUPS;
 use crate::hypergraph::{Hypergraph, NONE};
-use crate::search::Random;
 
 /// A net on more groups than this says little about which belong together.
 const WIDEST_NET: usize = 100;
@@ -32,7 +32,7 @@ pub(super) fn gather(
     graph: &Hypergraph,
     groups: &[u32],
     parts: usize,
-    random: &mut Random,
+    dice: &mut Dice,
 ) -> Vec<u32> {
     let count = count(graph, parts);
     if count == 1 {
@@ -41,7 +41,7 @@ pub(super) fn gather(
     let quotient = graph.contract(groups);
     let mut regions = vec![NONE; parts];
     let mut seeds: Vec<usize> = (0..parts).collect();
-    seeds.shuffle(random);
+    seeds.shuffle(dice);
     // Nothing pulls at an empty group, and every region should have its share of them.
     let is_loose = |group| group >= quotient.cell_count() || quotient.nets(group).len() == 0;
     let loose: Vec<usize> = seeds.extract_if(.., |&mut group| is_loose(group)).collect();
@@ -49,7 +49,7 @@ pub(super) fn gather(
         regions[group] = (index % count) as u32;
     }
 
-    let noise: Vec<f32> = (0..parts).map(|_| random.random_range(0.3..1.0)).collect();
+    let noise: Vec<f32> = (0..parts).map(|_| dice.random_range(0.3..1.0)).collect();
     // For each group, the region that last pulled at it and how hard.
     let mut ties = vec![(NONE, 0.0); parts];
     let tied_count = seeds.len();

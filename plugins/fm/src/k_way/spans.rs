@@ -87,20 +87,20 @@ pub(super) fn members(mut set: GroupSet) -> impl Iterator<Item = usize> {
 mod tests {
     use nudge_model::partition::Goal;
     use nudge_testcases::partition::tangle;
-    use rand::{RngExt, SeedableRng};
+    use nudge_toolkit::Dice;
+    use rand::RngExt;
 
     use super::*;
-    use crate::search::Random;
 
     #[test]
     fn prices_match_a_recount_after_every_move() {
-        let random = &mut Random::seed_from_u64(1);
+        let dice = &mut Dice::new(1);
         for goal in [Goal::Capped { cap: 1 }, Goal::Balanced { parts: 5, min: 0, max: 1 }] {
             let graph = Hypergraph::from_netlist(&tangle(40, 1), goal);
             let mut groups = vec![0; 40];
             let mut spans = Spans::new(&graph, &groups);
             for _ in 0..2000 {
-                let (cell, to) = (random.random_range(0..40), 31 * random.random_range(0..5));
+                let (cell, to) = (dice.random_range(0..40), 31 * dice.random_range(0..5));
                 let (from, before) = (groups[cell] as usize, graph.cost(&groups));
                 if from == to {
                     continue;

@@ -128,19 +128,19 @@ impl<'a> Bisection<'a> {
 mod tests {
     use nudge_model::partition::Goal;
     use nudge_testcases::partition::tangle;
-    use rand::{RngExt, SeedableRng};
+    use nudge_toolkit::Dice;
+    use rand::RngExt;
 
     use super::*;
-    use crate::search::Random;
 
     #[test]
     fn gains_match_a_recount_after_every_move() {
-        let random = &mut Random::seed_from_u64(1);
+        let dice = &mut Dice::new(1);
         let graph = Hypergraph::from_netlist(&tangle(30, 1), Goal::Capped { cap: 1 });
-        let sides = (0..30).map(|_| random.random_range(0..2)).collect();
+        let sides = (0..30).map(|_| dice.random_range(0..2)).collect();
         let mut bisection = Bisection::new(&graph, [0; 2], sides);
         for _ in 0..500 {
-            let (moved, mut told) = (random.random_range(0..30), bisection.gains.clone());
+            let (moved, mut told) = (dice.random_range(0..30), bisection.gains.clone());
             bisection.flip(moved, |cell, _, gain| told[cell] = gain);
             assert_eq!(bisection.cut, graph.cost(&bisection.sides));
             assert_eq!(bisection.loads[..], graph.loads(&bisection.sides, 2));

@@ -4,12 +4,13 @@
 //! balance, the lighter terminal takes in more of the band, from the outside in, and the flow is
 //! topped up. Each step closes a share of the gap, so the steps are logarithmic in the band's area.
 
+use nudge_toolkit::Dice;
 use rand::seq::SliceRandom;
 
 use super::bisection::Bisection;
 use super::network::{Network, UNLIMITED};
 use crate::hypergraph::NONE;
-use crate::search::{Random, Search};
+use crate::search::Search;
 
 /// The share of each side's area that the band may hold.
 const BAND_SHARE: f64 = 0.3;
@@ -17,8 +18,8 @@ const BAND_SHARE: f64 = 0.3;
 const STEP_DIVISOR: i64 = 4;
 
 /// Moves to a lower balanced cut if it finds one, and returns whether it did.
-pub(super) fn improve(bisection: &mut Bisection, search: &Search, random: &mut Random) -> bool {
-    let band = band(bisection, random);
+pub(super) fn improve(bisection: &mut Bisection, search: &Search, dice: &mut Dice) -> bool {
+    let band = band(bisection, dice);
     let (mut network, cut) = network(bisection, &band);
     let graph = bisection.graph;
     let node = |index: usize| index + 2;
@@ -76,11 +77,11 @@ pub(super) fn improve(bisection: &mut Bisection, search: &Search, random: &mut R
 }
 
 /// The cells near the cut, nearest first.
-fn band(bisection: &Bisection, random: &mut Random) -> Vec<usize> {
+fn band(bisection: &Bisection, dice: &mut Dice) -> Vec<usize> {
     let graph = bisection.graph;
     let mut room = [0, 1].map(|side| (bisection.load(side) as f64 * BAND_SHARE) as i64);
     let mut nets: Vec<usize> = bisection.cut_nets().collect();
-    nets.shuffle(random);
+    nets.shuffle(dice);
     let (mut net_seen, mut cell_seen) =
         (vec![false; graph.net_count()], vec![false; graph.cell_count()]);
     nets.iter().for_each(|&net| net_seen[net] = true);
@@ -153,8 +154,8 @@ mod tests {
         let search = Search::new(&Options { threads: 1, ..Options::default() }, &Unwatched);
         let sides = (0..600).map(|cell| u32::from(cell % 60 >= 28 + cell / 60 % 2 * 4)).collect();
         let mut bisection = Bisection::new(&graph, [310; 2], sides);
-        assert!(improve(&mut bisection, &search, &mut search.random()));
+        assert!(improve(&mut bisection, &search, &mut search.dice()));
         assert_eq!((bisection.quality().overload, bisection.quality().cut), (0, 10));
-        assert!(!improve(&mut bisection, &search, &mut search.random()));
+        assert!(!improve(&mut bisection, &search, &mut search.dice()));
     }
 }

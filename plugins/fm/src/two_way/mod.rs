@@ -12,6 +12,7 @@ mod network;
 mod refine;
 
 use nudge_model::Effort;
+use nudge_toolkit::Dice;
 use rand::RngExt;
 
 use self::bisection::{Bisection, Caps, Quality};
@@ -20,7 +21,7 @@ use self::refine::Refiner;
 use crate::community;
 use crate::hypergraph::Hypergraph;
 use crate::packing::{self, Bounds};
-use crate::search::{Random, Search};
+use crate::search::Search;
 
 /// The splits of the coarsest netlist that a founder chooses from.
 const TRIES: usize = 12;
@@ -28,19 +29,16 @@ const TRIES: usize = 12;
 /// The side of each cell, or `None` if no balanced split was found.
 pub(crate) fn solve(graph: &Hypergraph, bounds: Bounds, search: &Search) -> Option<Vec<u32>> {
     let caps = [bounds.max.min(graph.total_area() - bounds.min); 2];
-    let breeder = Breeder { graph, caps, effort: search.effort(), search };
-    let random = &mut search.random();
-    let sides = breeder.evolve(random, |done, cut| search.report(done, cut));
-    if bounds.hold(&graph.loads(&sides, 2)) {
-        return Some(sides);
-    }
-    let sides = packing::repack(graph, sides, 2, bounds, random)?;
-    Some(breeder.polish(sides, 1, random).sides)
+    let breeder = Breeder { graph, caps, effort: search.effort, search };
+    let dice = &mut search.dice();
+    let sides = breeder.evolve(dice, |done, cut| search.report(done, cut));
+    let sides = packing::repack(graph, sides, 2, bounds, dice)?;
+    Some(breeder.polish(sides, usize::from(search.effort > Effort::Fast), dice).sides)
 }
 
 /// The sides from a single multilevel run, for a caller that will rework them anyway.
-pub(crate) fn sketch(graph: &Hypergraph, caps: Caps, random: &mut Random) -> Vec<u32> {
-    bisect(graph, caps, &vec![0; graph.cell_count()], Start::Fresh(TRIES / 3), random)
+pub(crate) fn sketch(graph: &Hypergraph, caps: Caps, dice: &mut Dice) -> Vec<u32> {
+    bisect(graph, caps, &vec![0; graph.cell_count()], Start::Fresh(TRIES / 3), dice)
 }
 
 #[derive(Clone, Copy)]
@@ -51,7 +49,7 @@ struct Plan {
     generations: usize,
     /// The children of a generation, which are bred in parallel.
     brood: usize,
-    /// The most flow refinements of a founder. A child gets one more.
+    /// The most flow refinements of each member. The winner gets one more.
     flows: usize,
 }
 
@@ -116,14 +114,10 @@ pub(crate) struct Breeder<'a> {
 impl Breeder<'_> {
     /// The best sides found, which may be over their caps. Tells `report` the share of the work
     /// that is done, and the best balanced cut.
-    pub(crate) fn evolve(
-        &self,
-        random: &mut Random,
-        report: impl Fn(f64, Option<i64>),
-    ) -> Vec<u32> {
+    pub(crate) fn evolve(&self, dice: &mut Dice, report: impl Fn(f64, Option<i64>)) -> Vec<u32> {
         let plan = Plan::new(self.effort, self.graph.size());
         let runs = |generations| (plan.founders + generations * plan.brood) as f64;
-        let mut population = self.found(plan, random);
+        let mut population = self.found(plan, dice);
         for generation in 0.. {
             population.sort_by_key(|member| member.quality);
             let Quality { overload, cut } = population[0].quality;
@@ -131,8 +125,8 @@ impl Breeder<'_> {
             if generation == plan.generations || (overload, cut) == (0, 0) {
                 break;
             }
-            let children = self.search.map(0..plan.brood, random, |index, random| {
-                let child = || self.breed(&population, index % 2 == 0, plan.flows + 1, random);
+            let children = self.search.map(0..plan.brood, dice, |index, dice| {
+                let child = || self.breed(&population, index % 2 == 0, plan.flows, dice);
                 (!self.search.must_stop()).then(child)
             });
             children.into_iter().flatten().for_each(|child| admit(&mut population, child));
@@ -141,20 +135,20 @@ impl Breeder<'_> {
     }
 
     /// The first population, which has at least one member.
-    fn found(&self, plan: Plan, random: &mut Random) -> Vec<Member> {
+    fn found(&self, plan: Plan, dice: &mut Dice) -> Vec<Member> {
         let Self { graph, search, .. } = *self;
-        let zonings = search.map(0..plan.zonings, random, |_, random| {
-            (!search.must_stop()).then(|| community::detect(graph, random))
+        let zonings = search.map(0..plan.zonings, dice, |_, dice| {
+            (!search.must_stop()).then(|| community::detect(graph, dice))
         });
         let zonings: Vec<_> = zonings.into_iter().flatten().collect();
         let one_zone = vec![0; graph.cell_count()];
-        let founders = search.map(0..plan.founders, random, |index, random| {
+        let founders = search.map(0..plan.founders, dice, |index, dice| {
             // Communities mislead on some netlists, so every fourth founder does without.
             let zoning = zonings.get((index - index / 4) % plan.zonings).filter(|_| index % 4 < 3);
             let zones = zoning.unwrap_or(&one_zone);
             (index == 0 || !search.must_stop()).then(|| {
-                let sides = bisect(graph, self.caps, zones, Start::Fresh(TRIES), random);
-                self.polish(sides, plan.flows, random)
+                let sides = bisect(graph, self.caps, zones, Start::Fresh(TRIES), dice);
+                self.polish(sides, plan.flows, dice)
             })
         });
         founders.into_iter().flatten().collect()
@@ -166,29 +160,29 @@ impl Breeder<'_> {
         population: &[Member],
         from_best: bool,
         flows: usize,
-        random: &mut Random,
+        dice: &mut Dice,
     ) -> Member {
         let count = population.len();
-        let mut pick = |count| random.random_range(0..count).min(random.random_range(0..count));
+        let mut pick = |count| dice.random_range(0..count).min(dice.random_range(0..count));
         let first = if from_best { 0 } else { pick(count) };
         let second = (first + 1 + pick((count - 1).max(1))) % count;
         let (better, worse) = (&population[first.min(second)], &population[first.max(second)]);
         let zones: Vec<u32> =
             better.sides.iter().zip(&worse.sides).map(|(a, b)| 2 * a + b).collect();
-        let sides = bisect(self.graph, self.caps, &zones, Start::From(&better.sides), random);
-        self.polish(sides, flows, random)
+        let sides = bisect(self.graph, self.caps, &zones, Start::From(&better.sides), dice);
+        self.polish(sides, flows, dice)
     }
 
     /// The refinements that are too dear for every level.
-    fn polish(&self, sides: Vec<u32>, flows: usize, random: &mut Random) -> Member {
+    fn polish(&self, sides: Vec<u32>, flows: usize, dice: &mut Dice) -> Member {
         let mut bisection = Bisection::new(self.graph, self.caps, sides);
         let mut refiner = Refiner::new(self.graph.cell_count());
-        refiner.refine_locally(&mut bisection, random);
+        refiner.refine_locally(&mut bisection, dice);
         for _ in 0..flows {
-            if !flow::improve(&mut bisection, self.search, random) {
+            if !flow::improve(&mut bisection, self.search, dice) {
                 break;
             }
-            refiner.refine(&mut bisection, random);
+            refiner.refine(&mut bisection, dice);
         }
         let (quality, cut_nets) = (bisection.quality(), bisection.cut_nets().collect());
         Member { quality, cut_nets, sides: bisection.into_sides() }

@@ -1,13 +1,13 @@
 //! One multilevel bisection: coarsen, split the coarsest netlist in many ways, and refine the best
 //! split at every level on the way back. It takes time near linear in the pins.
 
+use nudge_toolkit::Dice;
 use rand::RngExt;
 
 use super::bisection::{Bisection, Caps};
 use super::refine::Refiner;
 use crate::coarsen::{Hierarchy, Limits};
 use crate::hypergraph::Hypergraph;
-use crate::search::Random;
 
 /// Where the coarsest netlist gets its split from.
 #[derive(Clone, Copy)]
@@ -24,13 +24,13 @@ pub(super) fn bisect(
     caps: Caps,
     zones: &[u32],
     start: Start,
-    random: &mut Random,
+    dice: &mut Dice,
 ) -> Vec<u32> {
     // No one depth or evenness of clusters suits every netlist, so each run draws its own.
-    let cells = (64 << random.random_range(0..4)).min(graph.cell_count() / 4).max(16);
-    let area = graph.total_area() / cells as i64 * random.random_range(1..=3);
+    let cells = (64 << dice.random_range(0..4)).min(graph.cell_count() / 4).max(16);
+    let area = graph.total_area() / cells as i64 * dice.random_range(1..=3);
     let area = area.max(2);
-    let hierarchy = Hierarchy::new(graph, zones, Limits { cells, area }, random);
+    let hierarchy = Hierarchy::new(graph, zones, Limits { cells, area }, dice);
     let mut refiner = Refiner::new(graph.cell_count());
     let coarsest = hierarchy.coarsest();
     let sides = match start {
@@ -38,14 +38,14 @@ pub(super) fn bisect(
         Start::Fresh(tries) => {
             let is_finest = coarsest.cell_count() == graph.cell_count();
             let caps = if is_finest { caps } else { loosen(caps, coarsest) };
-            let splits = (0..tries).map(|_| first_split(coarsest, caps, &mut refiner, random));
+            let splits = (0..tries).map(|_| first_split(coarsest, caps, &mut refiner, dice));
             splits.min_by_key(Bisection::quality).map_or_else(Vec::new, Bisection::into_sides)
         }
     };
     hierarchy.descend(sides, |level, sides, is_finest| {
         let caps = if is_finest { caps } else { loosen(caps, level) };
         let mut bisection = Bisection::new(level, caps, sides);
-        refiner.refine(&mut bisection, random);
+        refiner.refine(&mut bisection, dice);
         bisection.into_sides()
     })
 }
@@ -63,17 +63,17 @@ fn first_split<'a>(
     graph: &'a Hypergraph,
     caps: Caps,
     refiner: &mut Refiner,
-    random: &mut Random,
+    dice: &mut Dice,
 ) -> Bisection<'a> {
     let cells = graph.cell_count();
     let mut bisection;
-    if cells > 0 && random.random() {
-        bisection = Bisection::new(graph, caps, vec![random.random_range(0..2); cells]);
-        refiner.grow(&mut bisection, random.random_range(0..cells));
+    if cells > 0 && dice.random() {
+        bisection = Bisection::new(graph, caps, vec![dice.random_range(0..2); cells]);
+        refiner.grow(&mut bisection, dice.random_range(0..cells));
     } else {
-        let sides = (0..cells).map(|_| random.random_range(0..2)).collect();
+        let sides = (0..cells).map(|_| dice.random_range(0..2)).collect();
         bisection = Bisection::new(graph, caps, sides);
     }
-    refiner.refine(&mut bisection, random);
+    refiner.refine(&mut bisection, dice);
     bisection
 }

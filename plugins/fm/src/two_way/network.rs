@@ -142,20 +142,17 @@ impl Network {
 
 #[cfg(test)]
 mod tests {
-    use rand::{RngExt, SeedableRng};
+    use nudge_toolkit::Dice;
+    use rand::RngExt;
 
     use super::*;
-    use crate::search::Random;
 
     #[test]
     fn the_flow_equals_the_least_cut_as_the_terminals_grow() {
-        let random = &mut Random::seed_from_u64(1);
+        let dice = &mut Dice::new(1);
         for _ in 0..200 {
             let mut link = |_| {
-                (
-                    [0; 2].map(|_| random.random_range(0..8)),
-                    [0; 2].map(|_| random.random_range(0..5)),
-                )
+                ([0; 2].map(|_| dice.random_range(0..8)), [0; 2].map(|_| dice.random_range(0..5)))
             };
             let links: Vec<([u32; 2], [i64; 2])> = (0..20).map(&mut link).collect();
             // Bit `i` of `sides` is the side of node `i`.
@@ -166,7 +163,7 @@ mod tests {
             };
             let (mut network, mut flow) = (Network::new(8, &links), 0);
             for fixed in 2..6 {
-                flow += network.saturate(random.random_range(0..2), UNLIMITED);
+                flow += network.saturate(dice.random_range(0..2), UNLIMITED);
                 let allowed = (0..256).filter(|sides| (sides ^ 0b1010_1010) % (1 << fixed) == 0);
                 assert_eq!(Some(flow), allowed.map(cut).min());
                 network.absorb(fixed % 2, [fixed].into_iter());

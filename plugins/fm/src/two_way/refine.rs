@@ -4,11 +4,11 @@
 //! A search starts from the whole cut or from a few cells of it, and spreads to the neighbours of what
 //! it moves. No cell moves twice in a round of searches, so a round takes linear time.
 
+use nudge_toolkit::Dice;
 use rand::seq::SliceRandom;
 
 use super::bisection::Bisection;
 use super::buckets::Buckets;
-use crate::search::Random;
 
 /// The most rounds of a refinement. Few ever need them all.
 const MOST_ROUNDS: usize = 8;
@@ -36,10 +36,10 @@ impl Refiner {
     }
 
     /// Searches from the whole cut until that stops helping.
-    pub(super) fn refine(&mut self, bisection: &mut Bisection, random: &mut Random) {
+    pub(super) fn refine(&mut self, bisection: &mut Bisection, dice: &mut Dice) {
         let patience = (bisection.graph.cell_count() / 8).clamp(LOCAL_PATIENCE, MOST_PATIENCE);
         for _ in 0..MOST_ROUNDS {
-            let seeds = self.start_round(bisection, random);
+            let seeds = self.start_round(bisection, dice);
             if !self.search(bisection, &seeds, patience) {
                 break;
             }
@@ -47,8 +47,8 @@ impl Refiner {
     }
 
     /// Searches from a few cells of the cut at a time, which finds gains that lie behind a loss.
-    pub(super) fn refine_locally(&mut self, bisection: &mut Bisection, random: &mut Random) {
-        for seeds in self.start_round(bisection, random).chunks(LOCAL_SEEDS) {
+    pub(super) fn refine_locally(&mut self, bisection: &mut Bisection, dice: &mut Dice) {
+        for seeds in self.start_round(bisection, dice).chunks(LOCAL_SEEDS) {
             self.search(bisection, seeds, LOCAL_PATIENCE);
         }
     }
@@ -60,7 +60,7 @@ impl Refiner {
     }
 
     /// Unlocks every cell, and returns in random order those that are worth a try.
-    fn start_round(&mut self, bisection: &Bisection, random: &mut Random) -> Vec<usize> {
+    fn start_round(&mut self, bisection: &Bisection, dice: &mut Dice) -> Vec<usize> {
         let graph = bisection.graph;
         let mut seeds: Vec<usize> = if bisection.quality().overload > 0 {
             graph.all_cells().collect()
@@ -71,7 +71,7 @@ impl Refiner {
             on_cut.chain(ballast).filter(|&cell| self.lock(cell)).collect()
         };
         self.round += 1;
-        seeds.shuffle(random);
+        seeds.shuffle(dice);
         seeds
     }
 
