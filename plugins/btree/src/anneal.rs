@@ -6,10 +6,10 @@
 //! the weight of overflow rises faster.
 
 use nudge_model::{Point, Rect};
+use nudge_toolkit::Dice;
 
 use crate::chain::{Chain, Climate};
 use crate::population::{Population, Runner};
-use crate::random::Random;
 use crate::task::Task;
 use crate::tree::Tree;
 
@@ -47,7 +47,7 @@ pub(crate) fn anneal(
     task: &Task,
     runner: &mut Runner,
     start: &[Rect],
-    window: impl Fn(&mut Random) -> Rect,
+    window: impl Fn(&mut Dice) -> Rect,
     schedule: Schedule,
 ) -> Option<Vec<Rect>> {
     let Schedule { work, chains: count, first_age, pressure } = schedule;
@@ -56,8 +56,8 @@ pub(crate) fn anneal(
     }
     let tree = Tree::of(start);
     let chains: Vec<_> =
-        (0..count).map(|_| Chain::new(task, tree.clone(), window(&mut runner.random))).collect();
-    let mut population = Population::new(chains, &mut runner.random);
+        (0..count).map(|_| Chain::new(task, tree.clone(), window(&mut runner.dice))).collect();
+    let mut population = Population::new(chains, &mut runner.dice);
     let mut urgency = 1.0;
     for stage in 1..=STAGES {
         if runner.cancelled() {

@@ -6,11 +6,11 @@
 //! the window shifts the whole packing toward the terminals.
 
 use nudge_model::{Point, Rect};
+use nudge_toolkit::Dice;
 
 use crate::nets::Bounds;
 use crate::packing::Packing;
-use crate::population::Walker;
-use crate::random::Random;
+use crate::population::{Walker, allowance};
 use crate::task::{Candidate, Merit, Task};
 use crate::tree::{Side, Tree};
 
@@ -58,8 +58,8 @@ enum Move {
 }
 
 impl Move {
-    fn draw(random: &mut Random) -> Self {
-        match random.below(64) {
+    fn draw(dice: &mut Dice) -> Self {
+        match dice.below(64) {
             0 => Self::Window,
             1..4 => Self::Rotate,
             4..18 => Self::SwapLookalikes,
@@ -72,11 +72,11 @@ impl Move {
 impl Walker for Chain<'_> {
     type Climate = Climate;
 
-    fn step(&mut self, climate: Climate, random: &mut Random) -> usize {
+    fn step(&mut self, climate: Climate, dice: &mut Dice) -> usize {
         self.work = MOVE_WORK;
-        let allowance = random.allowance(climate.temperature);
+        let allowance = allowance(dice, climate.temperature);
         let tolerable = allowance + LUCK * climate.temperature;
-        if let Some(window) = self.perturb(tolerable, random) {
+        if let Some(window) = self.perturb(tolerable, dice) {
             self.settle(window, allowance, climate);
         }
         self.work
@@ -130,17 +130,15 @@ impl<'a> Chain<'a> {
 
     /// Makes a random move on the tree or the window, and returns the window. Makes none if the
     /// wires of the moved blocks alone would cost more than is `tolerable`.
-    fn perturb(&mut self, tolerable: f64, random: &mut Random) -> Option<Rect> {
+    fn perturb(&mut self, tolerable: f64, dice: &mut Dice) -> Option<Rect> {
         let count = self.task.sizes.len();
-        let index = random.below(count);
+        let index = dice.below(count);
         let block = self.tree.nodes()[index].block as usize;
-        let kind = Move::draw(random);
+        let kind = Move::draw(dice);
         let partner = match kind {
-            Move::Window => return Some(self.nudged_window(random)),
-            Move::Swap | Move::Relocate if count > 1 => {
-                (block + 1 + random.below(count - 1)) % count
-            }
-            Move::SwapLookalikes if count > 1 => random.pick(&self.task.lookalikes[block]),
+            Move::Window => return Some(self.nudged_window(dice)),
+            Move::Swap | Move::Relocate if count > 1 => (block + 1 + dice.below(count - 1)) % count,
+            Move::SwapLookalikes if count > 1 => dice.pick(&self.task.lookalikes[block]),
             _ => {
                 self.tree.rotate(index);
                 return Some(self.window);
@@ -155,9 +153,9 @@ impl<'a> Chain<'a> {
             self.tree.swap(index, other);
             index
         } else {
-            self.tree.relocate(index, other, random.pick(&Side::ALL))
+            self.tree.relocate(index, other, dice.pick(&Side::ALL))
         };
-        if random.one_in(if swaps { 4 } else { 2 }) {
+        if dice.one_in(if swaps { 4 } else { 2 }) {
             self.tree.rotate(moved);
         }
         Some(self.window)
@@ -181,13 +179,13 @@ impl<'a> Chain<'a> {
         stretch
     }
 
-    fn nudged_window(&self, random: &mut Random) -> Rect {
+    fn nudged_window(&self, dice: &mut Dice) -> Rect {
         let outline = self.task.outline;
         let extent = self.packing.extent();
         let (size, Point { x, y }) = (self.window.size(), self.window.corner());
-        let reach = 1 + (self.task.mean_side() as i64 >> random.below(6));
-        let (dx, dy) = (random.within(reach), random.within(reach));
-        let (width, height, x, y) = match random.below(6) {
+        let reach = 1 + (self.task.mean_side() as i64 >> dice.below(6));
+        let (dx, dy) = (dice.within(reach), dice.within(reach));
+        let (width, height, x, y) = match dice.below(6) {
             0 => (size.width + dx, size.height, x, y),
             1 => (size.width, size.height + dy, x, y),
             2 => (size.width + dx, size.height + dy, x, y),
@@ -293,11 +291,11 @@ mod tests {
             let mut chain = Chain::new(&task, Tree::of(&planted.blocks), task.frame(0.0));
             let climate =
                 Climate { temperature: task.wire_scale(), overflow_weight: 4.0 * task.area_weight };
-            let mut random = Random::new(seed);
+            let mut dice = Dice::new(seed);
             let mut changes = 0;
             for _ in 0..5000 {
                 let before = chain.wirelength;
-                chain.step(climate, &mut random);
+                chain.step(climate, &mut dice);
                 changes += usize::from(chain.wirelength != before);
                 assert_eq!(
                     chain.wirelength,

@@ -15,7 +15,6 @@ mod nets;
 mod packing;
 mod plan;
 mod population;
-mod random;
 mod sketch;
 mod skyline;
 mod slide;
@@ -25,15 +24,13 @@ mod task;
 mod tension;
 mod tree;
 
-use std::time::Instant;
-
 use nudge_model::floorplan::{Block, Circuit, Floorplan};
 use nudge_model::{Options, Progress, Size, SolveError, Solver};
+use nudge_toolkit::{Dice, Workshop};
 
 use crate::filler::Filler;
 use crate::plan::Plan;
 use crate::population::Runner;
-use crate::random::Random;
 use crate::sweep::bounding_box;
 use crate::task::{Candidate, Task};
 
@@ -50,7 +47,7 @@ impl Solver for BTree {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<Floorplan, SolveError> {
-        let start = Instant::now();
+        let workshop = Workshop::new(options, progress);
         circuit.validate()?;
         refuse_the_impossible(circuit)?;
         if circuit.blocks.is_empty() {
@@ -60,7 +57,7 @@ impl Solver for BTree {
         let plan = Plan::new(&task, options.effort);
         // One greedy packing comes first, so that even the shortest time limit has an answer.
         let greedy = Filler::tight(&task).pack_all(&task, task.strip(1.0));
-        let runner = Runner::new(&task, greedy, plan.total(), options, start, progress);
+        let runner = Runner::new(&task, &workshop, greedy, plan.total(), options.seed);
         let best = search(&task, &plan, runner);
         if !best.fits() {
             return Err(SolveError::Infeasible(format!(
@@ -80,8 +77,8 @@ fn search(task: &Task, plan: &Plan, mut runner: Runner) -> Candidate {
     let sketch = sketch::sketch(task, &mut runner, plan.sketch, task.frame(0.0));
     let start = sketch.as_ref().unwrap_or(&runner.best).rects.clone();
     // A window's shape freezes early, so chains that melt their start try many.
-    let window = |random: &mut Random| {
-        task.frame(if sketch.is_some() { 0.0 } else { 2.0 * random.share() - 1.0 })
+    let window = |dice: &mut Dice| {
+        task.frame(if sketch.is_some() { 0.0 } else { 2.0 * f64::from(dice.unit()) - 1.0 })
     };
     let rounds = plan.rounds.iter();
     let stuck: Vec<_> = rounds

@@ -164,9 +164,9 @@ fn copy_repacked(from: &[Slot], to: &mut [Slot], span: Range<usize>) {
 #[cfg(test)]
 mod tests {
     use nudge_testcases::floorplan::Recipe;
+    use nudge_toolkit::Dice;
 
     use super::*;
-    use crate::random::Random;
     use crate::sweep::bounding_box;
     use crate::tree::{Side, Tree};
 
@@ -191,9 +191,9 @@ mod tests {
     #[test]
     fn repacking_and_undoing_agree_with_a_naive_packer() {
         for count in 2..24 {
-            let mut random = Random::new(count as u64);
+            let mut dice = Dice::new(count as u64);
             // Few distinct lengths, so that edges often line up.
-            let mut length = || 1 + random.below(4) as i64;
+            let mut length = || 1 + dice.below(4) as i64;
             let column: Vec<_> = (0..count as i64)
                 .map(|row| Rect::at(Point::new(0, 4 * row), Size::new(length(), length())))
                 .collect();
@@ -201,16 +201,16 @@ mod tests {
             let mut packing = Packing::new(tree.nodes(), window);
             for _ in 0..2000 {
                 let before = tree.nodes().to_vec();
-                let index = random.below(count);
-                let other = (index + 1 + random.below(count - 1)) % count;
-                match random.below(4) {
+                let index = dice.below(count);
+                let other = (index + 1 + dice.below(count - 1)) % count;
+                match dice.below(4) {
                     0 => tree.rotate(index),
                     1 => tree.swap(index, other),
-                    _ => _ = tree.relocate(index, other, random.pick(&Side::ALL)),
+                    _ => _ = tree.relocate(index, other, dice.pick(&Side::ALL)),
                 }
-                let limit = packing.overflow() + random.below(20) as f32;
+                let limit = packing.overflow() + dice.below(20) as f32;
                 if packing.repack(tree.nodes(), tree.first_edited(), window, limit)
-                    && !random.one_in(3)
+                    && !dice.one_in(3)
                 {
                     tree.commit();
                     packing.commit();

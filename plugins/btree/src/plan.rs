@@ -4,7 +4,6 @@ use nudge_model::Effort;
 use nudge_model::floorplan::MAX_BLOCKS;
 
 use crate::anneal::{Schedule, between};
-use crate::population::MAX_POPULATION;
 use crate::task::Task;
 
 /// The work of the default effort, by the number of blocks; geometric in between. It rises steeply
@@ -18,6 +17,7 @@ const MELTING_BLOCKS: f64 = 60.0;
 const CHAIN_WORK: f64 = 4000.0;
 /// Fewer chains would leave cores idle, and selection no choice.
 const MIN_CHAINS: usize = 4;
+const MAX_CHAINS: usize = 64;
 /// Work for more chains than this gains more from a restart.
 const CHAINS_PER_ROUND: f64 = 50.0;
 /// The larger the circuit, the less of its start can be melted and frozen again in the time.
@@ -66,7 +66,7 @@ impl Plan {
         let chain_work = chain_length * CHAIN_WORK * blocks.powi(3);
         let schedule = |work: f64, first_age, pressure| Schedule {
             work: work as u64,
-            chains: ((work / chain_work) as usize).clamp(MIN_CHAINS, MAX_POPULATION),
+            chains: ((work / chain_work) as usize).clamp(MIN_CHAINS, MAX_CHAINS),
             first_age,
             pressure,
         };

@@ -3,20 +3,16 @@
 //! Each place in the population has its own random stream, and the searches meet only between
 //! stages, when the worst may be replaced by copies of the best.
 
-use std::time::{Duration, Instant};
+use nudge_toolkit::{Dice, Workshop};
 
-use nudge_model::{Options, Progress};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
-use crate::random::Random;
 use crate::task::{Candidate, Task};
 
-pub(crate) const MAX_POPULATION: usize = 64;
 /// The work between two looks at whether to stop: about a millisecond's.
 const BATCH: u64 = 1 << 20;
 /// The share of a time limit that the stages may fill. The rest is for the final slide.
 const USABLE_TIME: f64 = 0.9;
+/// A pace taken over less of the limit is mostly noise.
+const TELLING_TIME: f64 = 0.02;
 
 /// A local search that can be paused and copied.
 pub(crate) trait Walker: Clone + Send {
@@ -24,7 +20,7 @@ pub(crate) trait Walker: Clone + Send {
     type Climate: Copy + Sync;
 
     /// Tries one move, and returns the work that took. A unit is about the reading of one pin.
-    fn step(&mut self, climate: Self::Climate, random: &mut Random) -> usize;
+    fn step(&mut self, climate: Self::Climate, dice: &mut Dice) -> usize;
 
     /// How good the present state is; less is better.
     fn energy(&self, climate: Self::Climate) -> f64;
@@ -36,17 +32,17 @@ pub(crate) struct Population<W>(Vec<Member<W>>);
 
 struct Member<W> {
     walker: W,
-    random: Random,
+    dice: Dice,
     /// The work it may still do, which one long step can overdraw.
     credit: i64,
 }
 
 impl<W: Walker> Population<W> {
-    pub(crate) fn new(walkers: impl IntoIterator<Item = W>, random: &mut Random) -> Self {
+    pub(crate) fn new(walkers: impl IntoIterator<Item = W>, dice: &mut Dice) -> Self {
         Self(
             walkers
                 .into_iter()
-                .map(|walker| Member { walker, random: random.fork(), credit: 0 })
+                .map(|walker| Member { walker, dice: dice.fork(), credit: 0 })
                 .collect(),
         )
     }
@@ -77,50 +73,29 @@ impl<W: Walker> Population<W> {
 /// Holds what all phases of a solve share: the threads, the clock and the best floorplan so far.
 pub(crate) struct Runner<'a> {
     pub(crate) best: Candidate,
-    pub(crate) random: Random,
+    pub(crate) dice: Dice,
     task: &'a Task<'a>,
     /// What the report would give for the best.
     cost: Option<f64>,
-    progress: &'a dyn Progress,
-    pool: Option<ThreadPool>,
-    clock: Clock,
+    workshop: &'a Workshop<'a>,
+    pace: Pace,
 }
 
 impl<'a> Runner<'a> {
-    /// `planned` is the work of all the stages to come, and `start` is when the solve began.
+    /// `planned` is the work of all the stages to come.
     pub(crate) fn new(
         task: &'a Task,
+        workshop: &'a Workshop,
         best: Candidate,
         planned: u64,
-        options: &Options,
-        start: Instant,
-        progress: &'a dyn Progress,
+        seed: u64,
     ) -> Self {
-        let threads = match options.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
-        let pool = ThreadPoolBuilder::new().num_threads(threads.min(MAX_POPULATION));
-        Self {
-            task,
-            cost: task.reported_cost(&best),
-            best,
-            random: Random::new(options.seed),
-            progress,
-            pool: (threads > 1).then(|| pool.build().ok()).flatten(),
-            clock: Clock {
-                start,
-                limit: options.time_limit,
-                planned,
-                passed: 0,
-                done: 0,
-                busy: Duration::ZERO,
-            },
-        }
+        let pace = Pace { planned, passed: 0, done: 0, busy: 0.0 };
+        Self { task, cost: task.reported_cost(&best), best, dice: Dice::new(seed), workshop, pace }
     }
 
     pub(crate) fn cancelled(&self) -> bool {
-        self.progress.cancelled()
+        self.workshop.progress.cancelled()
     }
 
     /// Keeps `found` if it is the best so far.
@@ -133,7 +108,7 @@ impl<'a> Runner<'a> {
 
     /// Adds work that the plan did not foresee.
     pub(crate) fn extend_plan(&mut self, work: u64) {
-        self.clock.planned += work;
+        self.pace.planned += work;
     }
 
     /// Shares `work` among the population, or less if time is short.
@@ -143,57 +118,57 @@ impl<'a> Runner<'a> {
         work: u64,
         climate: W::Climate,
     ) {
-        let (began, affordable) = (Instant::now(), self.clock.affordable(work));
+        let began = self.workshop.seconds_spent();
+        let affordable = self.pace.affordable(work, self.workshop);
         let share = affordable / population.0.len() as u64;
-        let progress = self.progress;
-        let walk = |Member { walker, random, credit }: &mut Member<W>| {
+        let progress = self.workshop.progress;
+        let walk = |Member { walker, dice, credit }: &mut Member<W>| {
             *credit += share as i64;
             while *credit > 0 && !progress.cancelled() {
                 let pause = (*credit - BATCH as i64).max(0);
                 while *credit > pause {
-                    *credit -= walker.step(climate, random) as i64;
+                    *credit -= walker.step(climate, dice) as i64;
                 }
             }
         };
-        match &self.pool {
-            Some(pool) => pool.install(|| population.0.par_iter_mut().for_each(walk)),
-            None => population.0.iter_mut().for_each(walk),
-        }
+        self.workshop.map(population.0.iter_mut().collect(), walk);
         population
             .0
             .iter()
             .filter_map(|member| member.walker.best())
             .for_each(|found| self.offer(found));
-        self.clock.passed += work;
-        self.clock.done += affordable;
-        self.clock.busy += began.elapsed();
-        progress.report((self.clock.passed as f64 / self.clock.planned as f64).min(1.0), self.cost);
+        self.pace.passed += work;
+        self.pace.done += affordable;
+        self.pace.busy += self.workshop.seconds_spent() - began;
+        progress.report((self.pace.passed as f64 / self.pace.planned as f64).min(1.0), self.cost);
     }
 }
 
 /// Shrinks the stages to come when, at the pace so far, they would outlast the time limit.
-struct Clock {
-    start: Instant,
-    limit: Option<Duration>,
+struct Pace {
     planned: u64,
-    /// The planned work of the stages so far, the work they really did, and the time that took.
+    /// The planned work of the stages so far, the work they really did, and the seconds that took.
     passed: u64,
     done: u64,
-    busy: Duration,
+    busy: f64,
 }
 
-impl Clock {
-    fn affordable(&self, work: u64) -> u64 {
-        // A pace taken over less of the limit is mostly noise.
-        const TELLING_SHARE: f64 = 0.02;
-        let Some(limit) = self.limit.map(|limit| limit.as_secs_f64()) else { return work };
-        let busy = self.busy.as_secs_f64();
-        if busy <= TELLING_SHARE * limit {
+impl Pace {
+    fn affordable(&self, work: u64, workshop: &Workshop) -> u64 {
+        let limit = workshop.seconds_spent() + workshop.seconds_left();
+        if self.busy <= TELLING_TIME * limit {
             return work;
         }
-        let time_left = USABLE_TIME * limit - self.start.elapsed().as_secs_f64();
+        let time_left = USABLE_TIME * limit - workshop.seconds_spent();
         let work_left = self.planned.saturating_sub(self.passed).max(work);
-        let share = self.done as f64 / busy * time_left / work_left as f64;
+        let share = self.done as f64 / self.busy * time_left / work_left as f64;
         work.min((share * work as f64) as u64)
     }
+}
+
+/// The rise in cost that the Metropolis rule allows the next move. Drawn before the move, it lets
+/// the evaluation stop early.
+pub(crate) fn allowance(dice: &mut Dice, temperature: f64) -> f64 {
+    let above_zero = dice.unit() + f32::EPSILON / 2.0;
+    -temperature * f64::from(above_zero.ln())
 }

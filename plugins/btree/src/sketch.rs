@@ -5,12 +5,12 @@
 //! swap takes time in its own nets alone. A skyline packer then follows that sketch.
 
 use nudge_model::{Point, Rect, Size};
+use nudge_toolkit::Dice;
 
 use crate::anneal::between;
 use crate::filler::Filler;
 use crate::nets::Bounds;
-use crate::population::{Population, Runner, Walker};
-use crate::random::Random;
+use crate::population::{Population, Runner, Walker, allowance};
 use crate::task::{Candidate, Task, area};
 
 const STAGES: u64 = 64;
@@ -34,7 +34,7 @@ pub(crate) fn sketch(
     if work == 0 {
         return None;
     }
-    let mut population = Population::new(vec![Grid::new(task, frame); GRIDS], &mut runner.random);
+    let mut population = Population::new(vec![Grid::new(task, frame); GRIDS], &mut runner.dice);
     let hottest = HOTTEST * (task.sizes.len() as f64).sqrt();
     for stage in 0..STAGES {
         let heat = between([hottest, COLDEST], stage as f64 / STAGES as f64);
@@ -112,15 +112,15 @@ impl Walker for Grid<'_> {
     /// The temperature, as a length.
     type Climate = f64;
 
-    fn step(&mut self, temperature: f64, random: &mut Random) -> usize {
+    fn step(&mut self, temperature: f64, dice: &mut Dice) -> usize {
         let count = self.cells.len();
-        let first = random.below(count);
-        let reach = 1 + (self.columns as i64 >> (1 + random.below(6)));
-        let offset = random.within(reach) + random.within(reach) * self.columns as i64;
+        let first = dice.below(count);
+        let reach = 1 + (self.columns as i64 >> (1 + dice.below(6)));
+        let offset = dice.within(reach) + dice.within(reach) * self.columns as i64;
         let second = (first as i64 + offset).rem_euclid(count as i64) as usize;
         let (a, b, nets) = (self.cells[first], self.cells[second], &self.task.nets);
         let stretch = nets.swap_stretch(&mut self.pins, a, b);
-        if stretch <= random.allowance(temperature) {
+        if stretch <= allowance(dice, temperature) {
             self.cells.swap(first, second);
             self.pins.swap(a, b);
             self.wirelength += stretch;

@@ -176,25 +176,25 @@ mod tests {
     use nudge_model::floorplan::{Circuit, Floorplan, Objective};
     use nudge_model::{Problem, Size, Unwatched};
     use nudge_testcases::floorplan::Recipe;
+    use nudge_toolkit::Dice;
 
     use super::*;
-    use crate::random::Random;
 
     #[test]
     fn a_slide_is_as_good_as_trying_every_position() {
         for seed in 0..60 {
-            let mut random = Random::new(seed);
+            let mut dice = Dice::new(seed);
             let (circuit, _) = Recipe { terminals: 3, nets: 6, ..Recipe::new(4, seed) }.generate();
-            let alpha = random.pick(&[0.0, 0.2, 0.5]);
+            let alpha = dice.pick(&[0.0, 0.2, 0.5]);
             let mut circuit =
                 Circuit { outline: Size::new(12, 6), alpha, objective: Objective::Raw, ..circuit };
             for terminal in &mut circuit.terminals {
-                terminal.position = Point::new(6 + random.within(8), 3);
+                terminal.position = Point::new(6 + dice.within(8), 3);
             }
             let mut rects = Vec::new();
             for (block, x) in circuit.blocks.iter_mut().zip([0, 3, 6, 9]) {
-                block.size = Size::new(2 + random.within(1), 2 + random.within(1));
-                rects.push(Rect::at(Point::new(x, random.below(4) as i64), block.size));
+                block.size = Size::new(2 + dice.within(1), 2 + dice.within(1));
+                rects.push(Rect::at(Point::new(x, dice.below(4) as i64), block.size));
             }
             let cost = |blocks| {
                 circuit.check(&Floorplan { blocks }).map_or(f64::INFINITY, |score| score.cost)

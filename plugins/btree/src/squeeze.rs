@@ -3,10 +3,10 @@
 //! little or no spare area, and packs hundreds of blocks tighter than annealing does.
 
 use nudge_model::{Point, Rect, Size};
+use nudge_toolkit::Dice;
 
 use crate::filler::Filler;
-use crate::population::{Population, Runner, Walker};
-use crate::random::Random;
+use crate::population::{Population, Runner, Walker, allowance};
 use crate::skyline::Packed;
 use crate::sweep::bounding_box;
 use crate::task::{Candidate, Task, area};
@@ -29,7 +29,7 @@ pub(crate) fn shrink(task: &Task, runner: &mut Runner, work: u64) {
         let stretch = 2.0 * index as f64 / (CLIMBERS - 1) as f64 - 1.0;
         Climber::new(task, filler.clone(), task.strip(stretch))
     });
-    let mut population = Population::new(climbers, &mut runner.random);
+    let mut population = Population::new(climbers, &mut runner.dice);
     for stage in 1..=STAGES {
         runner.stage(&mut population, work / STAGES, ());
         if stage % STAGES_PER_SELECTION == 0 {
@@ -49,7 +49,7 @@ pub(crate) fn rescue(task: &Task, runner: &mut Runner, work: u64, wanted: &[Rect
         let filler =
             if pull > 0.0 { Filler::guided(task, &wishes, pull) } else { Filler::tight(task) };
         let climbers = vec![Climber::new(task, filler, task.outline); CLIMBERS];
-        let mut population = Population::new(climbers, &mut runner.random);
+        let mut population = Population::new(climbers, &mut runner.dice);
         runner.extend_plan(work);
         for _ in 0..STAGES {
             runner.stage(&mut population, work / STAGES, ());
@@ -79,9 +79,9 @@ impl<'a> Climber<'a> {
 impl Walker for Climber<'_> {
     type Climate = ();
 
-    fn step(&mut self, (): (), random: &mut Random) -> usize {
+    fn step(&mut self, (): (), dice: &mut Dice) -> usize {
         let sizes = &self.task.sizes;
-        let ranks = [(); 2].map(|()| random.below(sizes.len()));
+        let ranks = [(); 2].map(|()| dice.below(sizes.len()));
         self.filler.swap(ranks);
         let Packed { rects, left_out, work } = self.filler.pack(self.window);
         let area_left_out = left_out.iter().map(|&block| area(sizes[block])).sum();
@@ -91,7 +91,7 @@ impl Walker for Climber<'_> {
             self.area_left_out = f64::INFINITY;
             self.best = Some(self.task.candidate(rects));
         } else if area_left_out
-            <= self.area_left_out + random.allowance(TEMPERATURE * self.task.mean_side().powi(2))
+            <= self.area_left_out + allowance(dice, TEMPERATURE * self.task.mean_side().powi(2))
         {
             self.area_left_out = area_left_out;
         } else {

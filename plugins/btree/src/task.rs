@@ -3,9 +3,9 @@
 
 use nudge_model::floorplan::{Circuit, Objective};
 use nudge_model::{Point, Rect, Size};
+use nudge_toolkit::Dice;
 
 use crate::nets::Nets;
-use crate::random::Random;
 use crate::skyline;
 use crate::sweep::bounding_box;
 
@@ -161,14 +161,14 @@ impl<'a> Task<'a> {
     /// orientation, into the squarest frame. They are part of the objective, so the user's
     /// seed has no say in them.
     fn random_averages(&self) -> (f64, f64) {
-        let (mut random, mut sizes) = (Random::new(0), self.sizes.clone());
+        let (mut dice, mut sizes) = (Dice::new(0), self.sizes.clone());
         let width = self.strip(0.0).width;
         let samples = (SAMPLED_BLOCKS / sizes.len()).clamp(1, MAX_SAMPLES);
         let mut order = Vec::from_iter(0..sizes.len());
         let (mut total_area, mut total_length) = (0.0, 0.0);
         for _ in 0..samples {
-            random.shuffle(&mut order);
-            sizes.iter_mut().filter(|_| random.one_in(2)).for_each(|size| *size = size.turned());
+            dice.shuffle(&mut order);
+            sizes.iter_mut().filter(|_| dice.one_in(2)).for_each(|size| *size = size.turned());
             let rects =
                 skyline::pack(&sizes, &order, skyline::unroofed(width), 1, |_, _, _| ()).rects;
             total_area += area(bounding_box(&rects).size());
