@@ -1,16 +1,9 @@
-//! The threads, the clock and the random numbers of one solve, arranged so that the result does
-//! not depend on the threads, nor on the clock until time runs short.
+//! How a stage's work is cut up: into bands of levels for the threads, and into rounds that fit the
+//! time limit.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
-use nudge_model::{Options, Progress};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
-pub(crate) type Random = Xoshiro256PlusPlus;
+use nudge_toolkit::{Dice, Workshop};
 
 /// The levels in a band: enough that few moves would cross its border, and few enough that a small
 /// design still has one for each core.
@@ -19,35 +12,23 @@ const BAND: usize = 24;
 const GRACE: f64 = 0.3;
 
 pub(crate) struct Crew<'a> {
-    pool: Option<ThreadPool>,
-    progress: &'a dyn Progress,
-    start: Instant,
-    time_limit: Option<Duration>,
-    random: Random,
+    workshop: &'a Workshop<'a>,
+    dice: Dice,
 }
 
 impl<'a> Crew<'a> {
-    pub(crate) fn new(options: &Options, progress: &'a dyn Progress, start: Instant) -> Self {
-        // Without threads to be had, the caller's own does the same work.
-        let pool = (options.threads != 1)
-            .then(|| ThreadPoolBuilder::new().num_threads(options.threads).build().ok());
-        let random = Random::seed_from_u64(options.seed);
-        Self { pool: pool.flatten(), progress, start, time_limit: options.time_limit, random }
+    pub(crate) fn new(workshop: &'a Workshop<'a>, seed: u64) -> Self {
+        Self { workshop, dice: Dice::new(seed) }
     }
 
     pub(crate) fn cancelled(&self) -> bool {
-        self.progress.cancelled()
+        self.workshop.progress.cancelled()
     }
 
-    /// Does `work` on each job, with a random stream that does not depend on the thread.
-    pub(crate) fn share<J: Send>(&mut self, jobs: Vec<J>, work: impl Fn(J, Random) + Sync) {
-        let jobs: Vec<_> =
-            jobs.into_iter().map(|job| (job, Random::from_rng(&mut self.random))).collect();
-        let work = |(job, random)| work(job, random);
-        match &self.pool {
-            Some(pool) => pool.install(|| jobs.into_par_iter().with_max_len(1).for_each(work)),
-            None => jobs.into_iter().for_each(work),
-        }
+    /// Does `work` on each job, with dice that do not depend on the thread.
+    pub(crate) fn share<J: Send>(&mut self, jobs: Vec<J>, work: impl Fn(J, &mut Dice) + Sync) {
+        let jobs = jobs.into_iter().map(|job| (job, self.dice.fork())).collect();
+        self.workshop.map(jobs, |(job, mut dice)| work(job, &mut dice));
     }
 
     /// Counts through `rounds`, giving for each how far along the stage is, from 0 to 1. The stage
@@ -58,13 +39,15 @@ impl<'a> Crew<'a> {
         rounds: usize,
         span: Range<f64>,
     ) -> impl Iterator<Item = (usize, f64)> + use<'a> {
-        let (progress, begun) = (self.progress, Instant::now());
-        let allowed = self.time_limit.map(|limit| {
-            (limit.as_secs_f64() * span.end - (begun - self.start).as_secs_f64()).max(0.0)
-        });
+        let (workshop, progress) = (self.workshop, self.workshop.progress);
+        let begun = workshop.time_used();
         let mut next = 0;
         (0..).map_while(move |count| {
-            let used = allowed.map_or(0.0, |allowed| begun.elapsed().as_secs_f64() / allowed);
+            let used = if begun < span.end {
+                (workshop.time_used() - begun) / (span.end - begun)
+            } else {
+                f64::INFINITY
+            };
             let round = next.max(((used - GRACE) / (1.0 - GRACE) * rounds as f64) as usize);
             if round >= rounds || progress.cancelled() {
                 return None;
@@ -84,22 +67,4 @@ pub(crate) fn bands(levels: usize, round: usize) -> impl Iterator<Item = Range<u
     (0..levels + shift)
         .step_by(BAND)
         .map(move |start| start.saturating_sub(shift)..levels.min(start + BAND - shift))
-}
-
-/// Small random numbers, cut from one large one.
-pub(crate) struct Dice(u64);
-
-impl Dice {
-    #[inline]
-    pub(crate) fn new(random: &mut Random) -> Self {
-        Self(random.next_u64())
-    }
-
-    /// A number below `sides`.
-    #[inline]
-    pub(crate) fn roll(&mut self, sides: usize) -> usize {
-        let product = u128::from(self.0) * sides as u128;
-        self.0 = product as u64;
-        (product >> 64) as usize
-    }
 }

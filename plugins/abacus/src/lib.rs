@@ -21,10 +21,9 @@ mod space;
 mod task;
 mod track;
 
-use std::time::Instant;
-
 use nudge_model::legalize::Placement;
 use nudge_model::{Design, Effort, Floor, Options, Problem, Progress, SolveError, Solver, Status};
+use nudge_toolkit::Workshop;
 
 use crate::crew::Crew;
 use crate::refine::refine;
@@ -46,7 +45,7 @@ impl Solver for Abacus {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<Placement, SolveError> {
-        let start = Instant::now();
+        let workshop = Workshop::new(options, progress);
         let floor = Floor::new(design).map_err(|illegal| SolveError::Invalid(illegal.0))?;
         let mut placement: Placement = design.cells.iter().map(|cell| cell.position).collect();
         let task = Task::new(design, &floor);
@@ -63,7 +62,7 @@ impl Solver for Abacus {
         let positions = if options.effort == Effort::Fast && figures.largest <= task.limit() {
             plain.positions
         } else {
-            refine(&task, plain, options.effort, &mut Crew::new(options, progress, start))
+            refine(&task, plain, options.effort, &mut Crew::new(&workshop, options.seed))
         };
         let figures = task.figures(&positions);
         if figures.largest > task.limit() {

@@ -198,8 +198,8 @@ impl Run {
 
 #[cfg(test)]
 mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_xoshiro::Xoshiro256PlusPlus;
+    use nudge_toolkit::Dice;
+    use rand::RngExt;
 
     use super::*;
 
@@ -217,7 +217,7 @@ mod tests {
 
     #[test]
     fn costs_and_positions_match_an_exhaustive_search() {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut rng = Dice::new(1);
         for _ in 0..3000 {
             let (start, pitch) = (rng.random_range(-9..9), rng.random_range(1..8));
             let end = start + rng.random_range(0..14 * pitch);

@@ -11,8 +11,8 @@ use nudge_model::{
     SolveError, Solver, Status, Unwatched,
 };
 use nudge_testcases::legalize::{ROW_HEIGHT, Recipe, SITE_WIDTH};
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use nudge_toolkit::Dice;
+use rand::RngExt;
 
 fn solve(design: &Design, effort: Effort) -> Result<Placement, SolveError> {
     Abacus::solve(design, &Options { effort, threads: 1, ..Options::default() }, &Unwatched)
@@ -47,7 +47,7 @@ fn small(rows: i64, sites: i64, cells: &[(i64, i64, i64, i64)]) -> Design {
 
 /// A design with a random choice of every rule and oddity that the model has.
 fn odd_design(seed: u64) -> Design {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut random = Dice::new(seed);
     let (rows, width) = (random.random_range(6..30), 1200);
     let mut design = Design::default();
     let [mixed_heights, mixed_sites, odd_sizes] = [0; 3].map(|_| random.random_bool(0.3));
@@ -134,7 +134,7 @@ fn exhaustive(design: &Design, taken: &mut Vec<Rect>) -> Option<i64> {
 
 #[test]
 fn tiny_designs_come_close_to_the_optimum() {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
+    let mut random = Dice::new(7);
     let (mut found, mut least) = (0, 0);
     for _ in 0..60 {
         let cells = [0; 5].map(|_| {

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use rand::RngExt;
+use nudge_toolkit::Dice;
 
 use super::Item;
 use super::window::{Window, bounds};
-use crate::crew::{Dice, Random};
 use crate::task::Task;
 use crate::track::Track;
 
@@ -54,13 +53,13 @@ impl<'a> Band<'a> {
     }
 
     /// Proposes a few exchanges for each cell.
-    pub(super) fn sweep(&mut self, temperature: f64, random: &mut Random) {
+    pub(super) fn sweep(&mut self, temperature: f64, dice: &mut Dice) {
         for track in 0..self.tracks.len() {
             let mut index = 0;
             while index < self.runs[track].len() {
-                let allowance = (-temperature * (1.0 - random.random::<f64>()).ln()) as i64;
+                let allowance = (temperature * f64::from(dice.exponential())) as i64;
                 for _ in 0..TRIES {
-                    self.propose(track, index, allowance, Dice::new(random));
+                    self.propose(track, index, allowance, dice);
                 }
                 index += 1;
             }
@@ -68,17 +67,17 @@ impl<'a> Band<'a> {
     }
 
     /// Tries to move a run around the item at `index`, for a cost of at most `allowance`.
-    fn propose(&mut self, track: usize, index: usize, allowance: i64, mut dice: Dice) {
+    fn propose(&mut self, track: usize, index: usize, allowance: i64, dice: &mut Dice) {
         let run = &self.runs[track];
         let Some(&item) = run.get(index) else { return };
-        let length = 1 + dice.roll(LONGEST_RUN).min(dice.roll(LONGEST_RUN));
-        let start = index.saturating_sub(dice.roll(length));
+        let length = 1 + dice.below(LONGEST_RUN).min(dice.below(LONGEST_RUN));
+        let start = index.saturating_sub(dice.below(length));
         let here = Side { track, items: start..run.len().min(start + length) };
 
         // Most often a step toward home; otherwise any neighbouring level, or this one.
         let (level, y) = (self.tracks[track].level, self.tracks[track].segment.y);
         let homeward: isize = if item.home.y > y { 1 } else { -1 };
-        let step = [1, 1, 1, 2, 2, 3, -1, 0, 0, 0][dice.roll(10)] * homeward;
+        let step = [1, 1, 1, 2, 2, 3, -1, 0, 0, 0][dice.below(10)] * homeward;
         let Some(level) = level.checked_add_signed(step).filter(|l| self.levels.contains(l)) else {
             return;
         };
@@ -88,12 +87,12 @@ impl<'a> Band<'a> {
             return;
         }
         let (width, first) = (self.width(&here), run[start].x);
-        let shift = if dice.roll(2) == 0 { 0 } else { item.home.x - item.x };
-        let x = first + shift + (dice.roll(33) as i64 - 16) * item.stride / 16;
+        let shift = if dice.one_in(2) { 0 } else { item.home.x - item.x };
+        let x = first + shift + dice.within(16) * item.stride / 16;
         let Some(other) = self.track_near(level, x + width / 2) else { return };
 
         if other == track {
-            let length = 1 + dice.roll(LONGEST_RUN);
+            let length = 1 + dice.below(LONGEST_RUN);
             let Range { start, end } = here.items;
             let (items, split) = if x > first {
                 (start..run.len().min(end + length), end)
@@ -110,7 +109,7 @@ impl<'a> Band<'a> {
         let run = &self.runs[other];
         let start = run.partition_point(|item| item.x + item.stride / 2 < x);
         let mut there = Side { track: other, items: start..start };
-        let wanted = width + (dice.roll(3) as i64 - 1) * width / 2;
+        let wanted = width + dice.within(1) * width / 2;
         let mut freed = 0;
         for item in run[start..].iter().take(LONGEST_RUN + 1) {
             if item.x >= x + wanted || freed + item.stride / 2 > wanted {

@@ -81,11 +81,11 @@ pub(crate) fn anneal(
             Some(Band::new(task, &tracks, &starts, levels, runs))
         };
         let temperature = heat * (1.0 - along);
-        crew.share(bands(levels, round).filter_map(band).collect(), |mut band, mut random| {
+        crew.share(bands(levels, round).filter_map(band).collect(), |mut band, dice| {
             if round == 0 || along == 1.0 {
                 band.relax();
             }
-            band.sweep(temperature, &mut random);
+            band.sweep(temperature, dice);
         });
     }
 

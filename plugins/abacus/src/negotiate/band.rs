@@ -6,9 +6,10 @@
 use std::array;
 use std::ops::Range;
 
+use nudge_toolkit::Dice;
+
 use super::grid::{Bidder, Grid, Map};
 use super::trends::BLOCK;
-use crate::crew::{Dice, Random};
 
 /// What each column of displacement past a cell's reach costs, on top of itself.
 pub(super) const OVERREACH: f32 = 8.0;
@@ -65,12 +66,12 @@ impl<'a> Band<'a> {
         bands(map.ys.len()).filter_map(band).collect()
     }
 
-    pub(super) fn trade(&mut self, sweeps: usize, mut terms: Terms, random: &mut Random) {
+    pub(super) fn trade(&mut self, sweeps: usize, mut terms: Terms, dice: &mut Dice) {
         for sweep in 0..sweeps {
             self.reprice(terms, sweep + 1 == sweeps);
             terms.raise = 0.0;
             for index in 0..self.bidders.len() {
-                self.bid(index, terms.fine, Dice::new(random));
+                self.bid(index, terms.fine, dice);
             }
         }
     }
@@ -96,7 +97,7 @@ impl<'a> Band<'a> {
     }
 
     /// Moves one cell to the cheapest of the spots that it looks at.
-    fn bid(&mut self, index: usize, fine: f32, mut dice: Dice) {
+    fn bid(&mut self, index: usize, fine: f32, dice: &mut Dice) {
         let cell = self.bidders[index];
         let Some(span) = self.span(&cell, cell.level) else { return };
         let (width, old) = (cell.width as usize, self.square(cell.level, cell.column));
@@ -105,10 +106,10 @@ impl<'a> Band<'a> {
         // Its own level and both neighbours, and one place further afield.
         let low = cell.level.min(cell.home_level - 1) - 1;
         let high = cell.level.max(cell.home_level) + 1;
-        let far_level = low + dice.roll((high - low + 1) as usize) as i32;
-        let aside = (2 * dice.roll(4) as i32 - 3) * SPOTS as i32 / 2;
-        let far_column = [cell.home_x as i32, cell.column + aside][dice.roll(2)];
-        let column = cell.column + dice.roll(2) as i32;
+        let far_level = low + dice.below((high - low + 1) as usize) as i32;
+        let aside = (2 * dice.below(4) as i32 - 3) * SPOTS as i32 / 2;
+        let far_column = [cell.home_x as i32, cell.column + aside][dice.below(2)];
+        let column = cell.column + dice.below(2) as i32;
         let looks = [
             (cell.level, column),
             (cell.level - 1, column),

@@ -108,14 +108,14 @@ impl Network {
 
 #[cfg(test)]
 mod tests {
-    use rand::{RngExt, SeedableRng};
+    use nudge_toolkit::Dice;
+    use rand::RngExt;
 
     use super::*;
-    use crate::crew::Random;
 
     #[test]
     fn gains_as_much_as_the_best_of_all_subsets() {
-        let mut random = Random::seed_from_u64(1);
+        let mut random = Dice::new(1);
         for _ in 0..500 {
             let gains = [0; 9].map(|_| f32::from(random.random_range(-9_i8..9)));
             let needs = [0; 12].map(|_| (random.random_range(0..9), random.random_range(0..9)));

@@ -36,15 +36,17 @@ const STEP: Range<f64> = 0.6..0.2;
 /// What a shared square is reckoned to cost in the end, in the units of the fine. Settling it may
 /// push a whole row of cells.
 const PENALTY: f64 = 24.0;
-/// The rounds of a short climb: the only one at default effort, and each later one at best.
+/// The rounds of a short climb: each one after the first, at best effort.
 const CLIMB: usize = 26;
 /// The share of the rounds that best effort gives to its slow first climb.
 const FIRST_CLIMB: f64 = 0.15;
 /// From how far up a later climb its arrangements are worth recording.
 const RECORD_FROM: f64 = 0.4;
-/// The work of best effort, in cells times rounds, and its fewest and most rounds.
-const BEST_WORK: f64 = 32e6;
-const BEST_ROUNDS: Range<usize> = 150..1050;
+/// The work of each effort, in cells times rounds, and its fewest and most rounds.
+const DEFAULT_WORK: f64 = 4e6;
+const DEFAULT_ROUNDS: Range<usize> = 15..CLIMB;
+const BEST_WORK: f64 = 27e6;
+const BEST_ROUNDS: Range<usize> = 150..880;
 
 /// Positions that are nearly legal and within `limit`, starting from the legal ones of `start`.
 pub(crate) fn negotiate(
@@ -87,11 +89,11 @@ struct Plan {
 
 impl Plan {
     fn new(effort: Effort, work_per_round: f64) -> Self {
-        if effort < Effort::Best {
-            return Self { rounds: CLIMB, first: 1.0 };
-        }
-        let rounds = (BEST_WORK / work_per_round) as usize;
-        Self { rounds: rounds.clamp(BEST_ROUNDS.start, BEST_ROUNDS.end), first: FIRST_CLIMB }
+        let (work, rounds, first) = match effort {
+            Effort::Best => (BEST_WORK, BEST_ROUNDS, FIRST_CLIMB),
+            Effort::Fast | Effort::Default => (DEFAULT_WORK, DEFAULT_ROUNDS, 1.0),
+        };
+        Self { rounds: ((work / work_per_round) as usize).clamp(rounds.start, rounds.end), first }
     }
 
     /// How far up its climb the fine is, from 0 to 1, when the plan is so far `along`.
@@ -126,7 +128,7 @@ fn trade(
 
         bidders.sort_unstable_by_key(|bidder| (bidder.level as u64) << 32 | bidder.column as u64);
         let jobs = Band::split(grid, &mut bidders, |levels| bands(levels, round));
-        crew.share(jobs, |mut band, mut random| band.trade(SWEEPS_PER_ROUND, terms, &mut random));
+        crew.share(jobs, |mut band, dice| band.trade(SWEEPS_PER_ROUND, terms, dice));
         grid.trends.spread(terms.step);
         if let Some(record) = record.as_mut().filter(|_| height >= RECORD_FROM) {
             record.merge(grid, &bidders);
