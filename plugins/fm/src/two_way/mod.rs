@@ -32,8 +32,11 @@ pub(crate) fn solve(graph: &Hypergraph, bounds: Bounds, search: &Search) -> Opti
     let breeder = Breeder { graph, caps, effort: search.effort, search };
     let dice = &mut search.dice();
     let sides = breeder.evolve(dice, |done, cut| search.report(done, cut));
+    if bounds.hold(&graph.loads(&sides, 2)) {
+        return Some(sides);
+    }
     let sides = packing::repack(graph, sides, 2, bounds, dice)?;
-    Some(breeder.polish(sides, usize::from(search.effort > Effort::Fast), dice).sides)
+    Some(breeder.polish(sides, 1, dice).sides)
 }
 
 /// The sides from a single multilevel run, for a caller that will rework them anyway.
@@ -49,7 +52,7 @@ struct Plan {
     generations: usize,
     /// The children of a generation, which are bred in parallel.
     brood: usize,
-    /// The most flow refinements of each member. The winner gets one more.
+    /// The most flow refinements of each member.
     flows: usize,
 }
 
@@ -60,7 +63,7 @@ impl Plan {
         match effort {
             Effort::Fast => Self { founders: 2, zonings: 1, generations: 0, brood: 0, flows: 0 },
             Effort::Default => {
-                let founders = afford(1_000_000).clamp(4, 6);
+                let founders = afford(550_000).clamp(4, 6);
                 Self {
                     founders,
                     zonings: founders / 2,
@@ -70,13 +73,13 @@ impl Plan {
                 }
             }
             Effort::Best => {
-                let founders = afford(40_000_000).clamp(16, 64);
+                let founders = afford(40_000_000).clamp(16, 48);
                 Self {
                     founders,
                     zonings: founders / 5,
                     generations: founders / 16 + 1,
                     brood: 8,
-                    flows: 2,
+                    flows: 3,
                 }
             }
         }
