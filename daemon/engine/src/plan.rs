@@ -114,20 +114,13 @@ impl Layout {
             check_position(name, *to)?;
             let step = self.step(key, *to);
             if step.from != step.to {
-                after.insert(
-                    key,
-                    Cell {
-                        position: step.to,
-                        orient: step.to_orient,
-                        ..self.store[key].cell.clone()
-                    },
-                );
+                after.insert(key, step.to);
                 change.moved.push(step);
             }
         }
         let cells =
-            self.store.iter().map(|(key, resident)| after.get(&key).unwrap_or(&resident.cell));
-        if let Some(violation) = self.frame.violations_among(self.board.rows.floor(), cells).first()
+            self.store.iter().map(|(key, resident)| (&resident.cell, after.get(&key).copied()));
+        if let Some(violation) = self.frame.violations_when(self.board.rows.floor(), cells).first()
         {
             let cells = [Some(&violation.cell), violation.other.as_ref()]
                 .into_iter()

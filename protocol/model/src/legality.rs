@@ -2,10 +2,11 @@
 //! each other.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Cell, Design, Floor, Illegal, Level, Name, Status};
+use crate::{Cell, Design, Floor, Illegal, Level, Name, Point, Rect, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -97,27 +98,43 @@ impl Design {
         floor: &Floor,
         cells: impl IntoIterator<Item = &'a Cell>,
     ) -> Vec<Violation> {
+        self.violations_when(floor, cells.into_iter().map(|cell| (cell, None)))
+    }
+
+    /// As above, but a cell that comes with a position stands there, flipped to suit its row.
+    pub fn violations_when<'a>(
+        &self,
+        floor: &Floor,
+        cells: impl Iterator<Item = (&'a Cell, Option<Point>)>,
+    ) -> Vec<Violation> {
         let mut found = Vec::new();
-        let mut by_level: Vec<Vec<Extent>> = floor.levels().iter().map(|_| Vec::new()).collect();
-        for cell in cells {
-            if let Err(rule) = stands_well(floor, cell) {
+        let per_level = cells.size_hint().0 / floor.levels().len().max(1);
+        let mut by_level: Vec<Vec<Extent>> =
+            floor.levels().iter().map(|_| Vec::with_capacity(per_level)).collect();
+        for (cell, moved_to) in cells {
+            let verdict = moved_to.map_or_else(
+                || stands_well(floor, cell),
+                |at| floor.fit(&cell.shape, at).map(drop),
+            );
+            if let Err(rule) = verdict {
                 found.push(Violation { rule, cell: cell.name.clone(), other: None });
             }
-            if cell.status.blocks() {
-                let footprint = cell.footprint(self.rules.padding);
-                for level in floor.levels_under(cell.rect()) {
+            if cell.status.blocks() || moved_to.is_some() {
+                let outline = Rect::at(moved_to.unwrap_or(cell.position), cell.shape.size);
+                let follows_rules = cell.status.follows_rules();
+                for level in floor.levels_under(outline) {
                     by_level[level].push(Extent {
-                        x1: footprint.x1,
-                        x2: footprint.x2,
-                        follows_rules: cell.status.follows_rules(),
+                        x1: outline.x1,
+                        x2: outline.x2,
+                        follows_rules,
                         cell,
                     });
                 }
             }
         }
         for (level, extents) in floor.levels().iter().zip(&mut by_level) {
-            extents.sort_unstable_by_key(|extent| extent.x1);
-            find_overlaps(extents, &mut found);
+            extents.sort_unstable_by_key(|extent| extent.footprint(self.rules.padding).start);
+            find_overlaps(extents, self.rules.padding, &mut found);
             if self.rules.no_one_site_gaps {
                 find_one_site_gaps(level, extents, &mut found);
             }
@@ -128,13 +145,20 @@ impl Design {
     }
 }
 
-/// A cell's footprint along one level.
+/// A cell's outline along one level.
 struct Extent<'a> {
     x1: i64,
     x2: i64,
     /// A copy, so that the sweep need not visit the cell.
     follows_rules: bool,
     cell: &'a Cell,
+}
+
+impl Extent<'_> {
+    fn footprint(&self, padding: i64) -> Range<i64> {
+        let padding = if self.follows_rules { padding } else { 0 };
+        self.x1 - padding..self.x2 + padding
+    }
 }
 
 fn stands_well(floor: &Floor, cell: &Cell) -> Result<(), Rule> {
@@ -157,15 +181,18 @@ fn between(rule: Rule, first: &Cell, second: &Cell) -> Violation {
     Violation { rule, cell: cell.name.clone(), other: Some(other.name.clone()) }
 }
 
-fn find_overlaps(extents: &[Extent], found: &mut Vec<Violation>) {
+fn find_overlaps(extents: &[Extent], padding: i64, found: &mut Vec<Violation>) {
     // Of the fixed cells so far, and of the others, the one that reaches furthest right.
     let (mut fixed, mut ruled): (Option<&Extent>, Option<&Extent>) = (None, None);
     for extent in extents {
-        let follows_rules = extent.follows_rules;
+        let (follows_rules, footprint) = (extent.follows_rules, extent.footprint(padding));
         for earlier in [ruled, fixed.filter(|_| follows_rules)].into_iter().flatten() {
-            if extent.x1 < earlier.x2 {
-                let (a, b) = (earlier.cell.rect(), extent.cell.rect());
-                let rule = if a.x1 < b.x2 && b.x1 < a.x2 { Rule::Overlap } else { Rule::Padding };
+            if footprint.start < earlier.footprint(padding).end {
+                let rule = if earlier.x1 < extent.x2 && extent.x1 < earlier.x2 {
+                    Rule::Overlap
+                } else {
+                    Rule::Padding
+                };
                 found.push(between(rule, earlier.cell, extent.cell));
             }
         }
@@ -181,22 +208,23 @@ fn find_one_site_gaps(level: &Level, extents: &[Extent], found: &mut Vec<Violati
     for piece in &level.pieces {
         let row = piece.rect();
         let inside = extents.iter().filter(|extent| extent.x1 < row.x2 && row.x1 < extent.x2);
-        let (mut edge, mut left): (i64, Option<&Cell>) = (row.x1, None);
-        for right in inside.map(|extent| Some(extent.cell)).chain([None]) {
-            let ruled =
-                [left, right].into_iter().flatten().find(|cell| cell.status.follows_rules());
-            if let Some(cell) = ruled
-                && right.map_or(row.x2, |cell| cell.position.x) - edge == piece.site_width
+        let (mut edge, mut left): (i64, Option<&Extent>) = (row.x1, None);
+        for right in inside.map(Some).chain([None]) {
+            if let Some(ruled) =
+                [left, right].into_iter().flatten().find(|extent| extent.follows_rules)
+                && right.map_or(row.x2, |extent| extent.x1) - edge == piece.site_width
             {
                 found.push(match left.zip(right) {
-                    Some((left, right)) => between(Rule::OneSiteGap, left, right),
-                    None => {
-                        Violation { rule: Rule::OneSiteGap, cell: cell.name.clone(), other: None }
-                    }
+                    Some((left, right)) => between(Rule::OneSiteGap, left.cell, right.cell),
+                    None => Violation {
+                        rule: Rule::OneSiteGap,
+                        cell: ruled.cell.name.clone(),
+                        other: None,
+                    },
                 });
             }
-            if let Some(cell) = right.filter(|cell| cell.rect().x2 > edge) {
-                (edge, left) = (cell.rect().x2, Some(cell));
+            if let Some(extent) = right.filter(|extent| extent.x2 > edge) {
+                (edge, left) = (extent.x2, Some(extent));
             }
         }
     }

@@ -17,6 +17,20 @@ pub struct Displacement {
 impl Design {
     /// The design with its cells at `placement`, each flipped to suit its row.
     pub fn placed(&self, placement: &[Point]) -> Result<Self, Illegal> {
+        self.vet(placement)?;
+        let floor = Floor::new(self)?;
+        let mut placed = self.clone();
+        for (cell, &at) in
+            placed.cells.iter_mut().zip(placement).filter(|(cell, _)| cell.status.is_movable())
+        {
+            cell.orient = floor.orient(&cell.shape, at, cell.orient);
+            (cell.position, cell.status) = (at, Status::Movable);
+        }
+        Ok(placed)
+    }
+
+    /// Checks that `placement` is one of this design, and safe to compute with.
+    fn vet(&self, placement: &[Point]) -> Result<(), Illegal> {
         if placement.len() != self.cells.len() {
             return Err(Illegal(format!(
                 "{} positions for {} cells",
@@ -24,20 +38,15 @@ impl Design {
                 self.cells.len()
             )));
         }
-        let floor = Floor::new(self)?;
-        let mut placed = self.clone();
-        for (cell, &at) in placed.cells.iter_mut().zip(placement) {
+        for (cell, &at) in self.cells.iter().zip(placement) {
             if at.x.unsigned_abs().max(at.y.unsigned_abs()) > MAX_COORDINATE.unsigned_abs() {
                 return Err(Illegal(format!("{} leaves the die", cell.name)));
             }
-            if cell.status.is_movable() {
-                cell.orient = floor.orient(&cell.shape, at, cell.orient);
-                (cell.position, cell.status) = (at, Status::Movable);
-            } else if at != cell.position {
+            if !cell.status.is_movable() && at != cell.position {
                 return Err(Illegal(format!("{} is fixed, but has moved", cell.name)));
             }
         }
-        Ok(placed)
+        Ok(())
     }
 }
 
@@ -47,7 +56,13 @@ impl Problem for Design {
     type Score = Displacement;
 
     fn check(&self, placement: &Placement) -> Result<Displacement, Illegal> {
-        match self.placed(placement)?.violations()?.as_slice() {
+        self.vet(placement)?;
+        let cells = self
+            .cells
+            .iter()
+            .zip(placement)
+            .map(|(cell, &at)| (cell, cell.status.is_movable().then_some(at)));
+        match self.violations_when(&Floor::new(self)?, cells).as_slice() {
             [] => {}
             [only] => return Err(Illegal(only.to_string())),
             [first, rest @ ..] => {
