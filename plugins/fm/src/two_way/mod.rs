@@ -73,7 +73,7 @@ impl Plan {
                 }
             }
             Effort::Best => {
-                let founders = afford(40_000_000).clamp(16, 48);
+                let founders = afford(40_000_000).clamp(16, 64);
                 Self {
                     founders,
                     zonings: founders / 5,
