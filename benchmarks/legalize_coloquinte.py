@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-import coloquinte  # type: ignore[import-untyped]
+import coloquinte
 
 RUNS = 3
 
@@ -91,7 +91,9 @@ def run_coloquinte(design: Design) -> Result:
 
     boxes = [*map(nearest, design.cells), *map(covering, design.blocks)]
     circuit = coloquinte.Circuit(len(boxes))
-    circuit.cell_x, circuit.cell_y, circuit.cell_width, circuit.cell_height = zip(*boxes)
+    circuit.cell_x, circuit.cell_y, circuit.cell_width, circuit.cell_height = zip(
+        *boxes, strict=True
+    )
     circuit.cell_is_fixed = [False] * len(design.cells) + [True] * len(design.blocks)
     circuit.rows = [
         coloquinte.Row(coloquinte.Rectangle(x, x + w, y, y + h), coloquinte.CellOrientation.N)
@@ -103,7 +105,7 @@ def run_coloquinte(design: Design) -> Result:
 
     displacement = sum(
         abs(left + x * design.site - cell.x) + abs(bottom + y / row_units * row_height - cell.y)
-        for cell, x, y in zip(design.cells, circuit.cell_x, circuit.cell_y)
+        for cell, x, y in zip(design.cells, circuit.cell_x, circuit.cell_y, strict=False)
     )
     return Result(displacement, seconds)
 

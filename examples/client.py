@@ -41,9 +41,7 @@ def main() -> None:
         {"name": "buffer", "x": x, "y": 1800, "width": 90, "height": 40}
         for x in (1000, 1200, 1400, 1600, 1800)
     ]
-    best = min(
-        options, key=lambda cell: nudge.call("insert", cell=cell, dry_run=True)["cost"]
-    )
+    best = min(options, key=lambda cell: nudge.call("insert", cell=cell, dry_run=True)["cost"])
 
     done = nudge.call("insert", cell=best)
     placed = done["placed"][0]
