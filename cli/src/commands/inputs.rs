@@ -161,7 +161,7 @@ fn read_if_given<T>(
 
 /// A report opens with its cost alone on a line.
 fn is_report(text: &Text) -> bool {
-    text.lines(Dialect::Plain).next().is_some_and(|line| line.count() == 1)
+    text.lines(Dialect::Plain).next().is_none_or(|line| line.count() == 1)
 }
 
 fn replay(first: Design, ops: &Path, result: &Path) -> Result<Stream, Failure> {
