@@ -19,10 +19,6 @@ pub use crate::commands::legalize::lab4;
 pub use crate::commands::partition::pa2;
 use crate::failure::Failure;
 
-/// It asks for huge pages. With small ones, a third of the time to load a layout is page faults.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// The `nudge` program.
 pub fn main() -> ExitCode {
     program(commands::Nudge::run)
