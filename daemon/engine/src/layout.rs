@@ -107,6 +107,7 @@ impl Layout {
     /// Of equally near ones, it is the lowest and then the leftmost.
     pub fn nearest_free(&mut self, form: &Form, wish: Point) -> Result<Point, Refusal> {
         let newcomer = self.probe(form, wish)?;
+        self.board.atlas.trim();
         self.nearest_free_for(&newcomer).ok_or_else(|| self.no_room(&newcomer))
     }
 

@@ -1,4 +1,7 @@
 //! What is known about where each shape fits: a bounded cache, filled as searches need it.
+//!
+//! What a trial move changes in the tile maps is taken back with it, so trials leave no stale bits
+//! behind. What is learnt away from the trial's pieces stays.
 
 use std::ops::Range;
 
@@ -7,7 +10,7 @@ use nudge_model::Shape;
 
 use super::is_lesser;
 use super::rows::{Rows, Run};
-use super::tiles::{Tile, Tiles};
+use super::tiles::{Edit, Grade, Tile, Tiles};
 
 /// Freeing space updates every chart, so there are few, and idle ones go.
 const MAX_CHARTS: usize = 48;
@@ -21,6 +24,16 @@ pub(crate) struct Atlas {
     charts: Vec<Chart>,
     by_shape: HashMap<Shape, ChartId>,
     plans: u64,
+    edits: Vec<(ChartId, Edit)>,
+    /// The levels and the x extent of each piece that the plan under way has put down.
+    trial_spots: Vec<(Range<usize>, Range<i64>)>,
+}
+
+/// A state of the tile maps to come back to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bookmark {
+    edits: usize,
+    trial_spots: usize,
 }
 
 pub(crate) struct Chart {
@@ -51,7 +64,7 @@ impl Atlas {
     }
 
     /// Drops the charts that are least worth keeping. It runs between plans.
-    pub(super) fn trim(&mut self) {
+    pub(crate) fn trim(&mut self) {
         self.plans += 1;
         let is_idle = |chart: &Chart| self.plans - chart.last_used > MAX_IDLE_PLANS;
         if self.charts.len() > MAX_CHARTS || self.charts.iter().any(is_idle) {
@@ -63,18 +76,47 @@ impl Atlas {
         }
     }
 
-    /// Notes that a piece has freed `x1..x2` on `levels`.
-    pub(super) fn reopen(&mut self, levels: Range<usize>, x1: i64, x2: i64) {
+    /// Notes that a piece has freed `x1..x2` on `levels`, in a trial or for good.
+    pub(super) fn reopen(&mut self, levels: Range<usize>, x1: i64, x2: i64, is_trial: bool) {
         let bulk = (x2 - x1) as f64 * levels.len() as f64;
-        for chart in &mut self.charts {
+        for (id, chart) in self.charts.iter_mut().enumerate() {
             let corners = (levels.start + 1).saturating_sub(chart.most_levels)..levels.end;
-            chart.tiles.reopen(
-                corners,
-                x1 - chart.width + 1,
-                x2 - 1,
-                is_lesser(bulk, chart.width as f64 * chart.most_levels as f64),
-            );
+            let was_lesser = is_lesser(bulk, chart.bulk());
+            let note = |edit| self.edits.extend(is_trial.then_some((id, edit)));
+            chart.tiles.reopen(corners, x1 - chart.width + 1, x2 - 1, was_lesser, note);
         }
+    }
+
+    /// Notes that a trial has put a piece on `x1..x2` of `levels`.
+    pub(super) fn occupy(&mut self, levels: Range<usize>, x1: i64, x2: i64) {
+        self.trial_spots.push((levels, x1..x2));
+    }
+
+    /// Records that `tile` has no position of `grade` or better.
+    pub(crate) fn rule_out(&mut self, id: ChartId, tile: Tile, grade: Grade) {
+        let chart = &mut self.charts[id];
+        let (low, high) = chart.tiles.extent(tile.column).into_inner();
+        let is_provisional = grade != Grade::Possible
+            && self.trial_spots.iter().any(|(levels, extent)| {
+                (tile.level < levels.end)
+                    & (levels.start < tile.level + chart.most_levels)
+                    & (low < extent.end)
+                    & (extent.start < high + chart.width)
+            });
+        chart
+            .tiles
+            .rule_out(tile, grade, |edit| self.edits.extend(is_provisional.then_some((id, edit))));
+    }
+
+    pub(super) fn bookmark(&self) -> Bookmark {
+        Bookmark { edits: self.edits.len(), trial_spots: self.trial_spots.len() }
+    }
+
+    pub(super) fn rewind(&mut self, to: Bookmark) {
+        for (id, edit) in self.edits.drain(to.edits..).rev() {
+            self.charts[id].tiles.revert(edit);
+        }
+        self.trial_spots.truncate(to.trial_spots);
     }
 }
 
@@ -114,11 +156,16 @@ impl Chart {
         Self {
             shape: *shape,
             width,
-            tiles: Tiles::new(frame.left..frame.right, (width / 2).max(frame.row_height), levels),
+            tiles: Tiles::new(frame.left..frame.right, width.max(frame.row_height), levels),
             most_levels: frame.levels_of(shape),
             shelves: (0..levels).map(|_| None).collect(),
             last_used: 0,
         }
+    }
+
+    /// The room that the shape takes: its width times its levels.
+    pub(super) fn bulk(&self) -> f64 {
+        self.width as f64 * self.most_levels as f64
     }
 
     pub(crate) fn shelf(&mut self, level: usize, rows: &Rows) -> &Shelf {

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use nudge_model::{Point, Shape};
 
-use super::atlas::{Chart, ChartId};
+use super::atlas::{Atlas, ChartId};
 use super::rows::{Rows, Run};
 use super::tiles::{Grade, Tile};
-use super::{Board, Spot};
+use super::{Board, Span, Spot, is_lesser};
 
 /// Further than any two points can be apart.
 pub(crate) const ANYWHERE: i64 = i64::MAX / 4;
@@ -18,7 +18,6 @@ pub(crate) const ANYWHERE: i64 = i64::MAX / 4;
 impl Board {
     /// The nearest free position in the design's coordinates.
     pub(crate) fn nearest_free_position(&mut self, shape: &Shape, wish: Point) -> Option<Point> {
-        self.atlas.trim();
         let (chart, padding) = (self.chart_of(shape), self.rows.padding());
         let spot = self.nearest_free(chart, Point::new(wish.x - padding, wish.y), ANYWHERE)?;
         Some(Point::new(spot.at.x + padding, spot.at.y))
@@ -63,10 +62,10 @@ impl Board {
     /// The free spot nearest to `wish`, if it is within `reach`; of equals, the lowest and then the leftmost.
     pub(crate) fn nearest_free(&mut self, chart: ChartId, wish: Point, reach: i64) -> Option<Spot> {
         let mut hunt =
-            Hunt { rows: &self.rows, chart: &mut self.atlas[chart], wish, reach, best: None };
+            Hunt { rows: &self.rows, atlas: &mut self.atlas, chart, wish, reach, best: None };
         let middle = self.rows.first_level_from(wish.y);
-        let own = hunt.chart.tiles.column_at(wish.x);
-        let (mut right, mut left) = ((own..hunt.chart.tiles.columns()).peekable(), (0..own).rev());
+        let own = hunt.atlas[chart].tiles.column_at(wish.x);
+        let (mut right, mut left) = ((own..hunt.atlas[chart].tiles.columns()), (0..own).rev());
         let mut goes_on = [true, true];
         while goes_on != [false, false] {
             goes_on[0] = goes_on[0] && right.next().is_some_and(|column| hunt.scan(column, middle));
@@ -78,7 +77,8 @@ impl Board {
 
 struct Hunt<'a> {
     rows: &'a Rows,
-    chart: &'a mut Chart,
+    atlas: &'a mut Atlas,
+    chart: ChartId,
     wish: Point,
     /// The distance of the best spot so far, or the limit.
     reach: i64,
@@ -88,12 +88,12 @@ struct Hunt<'a> {
 impl Hunt<'_> {
     /// Tries the levels of a column outward from `middle`. Returns whether the column was in reach.
     fn scan(&mut self, column: usize, middle: usize) -> bool {
-        let across = self.chart.tiles.distance(column, self.wish.x);
+        let across = self.atlas[self.chart].tiles.distance(column, self.wish.x);
         if across > self.reach {
             return false;
         }
-        let mut up = self.chart.tiles.at_or_above(Grade::Free, column, middle);
-        let mut down = self.chart.tiles.below(Grade::Free, column, middle);
+        let mut up = self.atlas[self.chart].tiles.at_or_above(Grade::Free, column, middle);
+        let mut down = self.atlas[self.chart].tiles.below(Grade::Free, column, middle);
         loop {
             let rise = |level: Option<usize>| {
                 level.map_or(ANYWHERE + 1, |level| (self.rows.bottoms[level] - self.wish.y).abs())
@@ -105,20 +105,22 @@ impl Hunt<'_> {
             };
             self.try_tile(Tile { level, column });
             if goes_up {
-                up = self.chart.tiles.at_or_above(Grade::Free, column, level + 1);
+                up = self.atlas[self.chart].tiles.at_or_above(Grade::Free, column, level + 1);
             } else {
-                down = self.chart.tiles.below(Grade::Free, column, level);
+                down = self.atlas[self.chart].tiles.below(Grade::Free, column, level);
             }
         }
     }
 
     fn try_tile(&mut self, tile: Tile) {
-        let (width, y) = (self.chart.width, self.rows.bottoms[tile.level]);
-        let (levels, runs) = self.chart.runs_in(tile, self.rows);
-        let mut probe = Probe { rows: self.rows, levels, width, saw_room: false };
-        let mut lacks = Grade::Possible;
+        let (width, y) = (self.atlas[self.chart].width, self.rows.bottoms[tile.level]);
+        let bulk = self.atlas[self.chart].bulk();
+        let (levels, runs) = self.atlas[self.chart].runs_in(tile, self.rows);
+        let mut probe =
+            Probe { rows: self.rows, levels, width, bulk, saw_room: false, saw_lesser: false };
+        let mut has_runs = false;
         for run in runs {
-            lacks = Grade::Free;
+            has_runs = true;
             let start = run.nearest(self.wish.x);
             let rightward = probe.rightward(run, start);
             let leftward = if rightward == Some(start) {
@@ -135,7 +137,12 @@ impl Hunt<'_> {
             }
         }
         if !probe.saw_room {
-            self.chart.tiles.rule_out(tile, lacks);
+            let lacks = match (has_runs, probe.saw_lesser) {
+                (false, _) => Grade::Possible,
+                (true, false) => Grade::ManyLesser,
+                (true, true) => Grade::Free,
+            };
+            self.atlas.rule_out(self.chart, tile, lacks);
         }
     }
 }
@@ -145,15 +152,18 @@ struct Probe<'a> {
     rows: &'a Rows,
     levels: Range<usize>,
     width: i64,
+    bulk: f64,
     /// Whether any position was free, even one that the rule on one-site gaps forbids. That rule
     /// can turn with a neighbour's arrival, which reopens no tile.
     saw_room: bool,
+    /// Whether any position was passed over for a lesser piece.
+    saw_lesser: bool,
 }
 
 impl Probe<'_> {
     fn rightward(&mut self, run: Run, mut x: i64) -> Option<i64> {
         while x <= run.last {
-            x = match self.rows.span_in(self.levels.clone(), x, x + self.width) {
+            x = match self.obstacle(x) {
                 Some(span) if span.x2 > run.last => return None,
                 Some(span) => run.round_up(span.x2),
                 None if self.accepts(x) => return Some(x),
@@ -165,7 +175,7 @@ impl Probe<'_> {
 
     fn leftward(&mut self, run: Run, mut x: i64) -> Option<i64> {
         while x >= run.first {
-            x = match self.rows.span_in(self.levels.clone(), x, x + self.width) {
+            x = match self.obstacle(x) {
                 Some(span) if span.x1 - self.width < run.first => return None,
                 Some(span) => run.round_down(span.x1 - self.width),
                 None if self.accepts(x) => return Some(x),
@@ -173,6 +183,12 @@ impl Probe<'_> {
             };
         }
         None
+    }
+
+    fn obstacle(&mut self, x: i64) -> Option<Span> {
+        let span = *self.rows.span_in(self.levels.clone(), x, x + self.width)?;
+        self.saw_lesser |= is_lesser(span.bulk(), self.bulk);
+        Some(span)
     }
 
     fn accepts(&mut self, x: i64) -> bool {

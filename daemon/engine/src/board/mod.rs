@@ -16,7 +16,7 @@ use nudge_model::{Cell, Design, Illegal, Point, Rect, Resident, Shape, Status};
 use slab::Slab;
 
 pub(crate) use self::atlas::ChartId;
-use self::atlas::{Atlas, Extent};
+use self::atlas::{Atlas, Bookmark, Extent};
 pub(crate) use self::gaps::ANYWHERE;
 use self::rows::Rows;
 pub(crate) use self::rows::Run;
@@ -80,9 +80,10 @@ pub(crate) struct Spot {
 }
 
 /// A state of the board to come back to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Mark {
     trail: usize,
+    atlas: Bookmark,
     tally: Tally,
 }
 
@@ -176,6 +177,8 @@ impl Board {
     pub(crate) fn dismiss(&mut self, resident: &Resident) {
         if resident.cell.status.follows_rules() {
             let id = self.piece_of(resident);
+            let spot = self.spot(id);
+            self.atlas.reopen(spot.levels(), spot.at.x, spot.at.x + self[id].width, false);
             self.set_spot(id, None);
             if let Some(stray) = self.pieces.remove(id as usize).as_stray(id) {
                 self.strays.remove(stray);
@@ -204,7 +207,7 @@ impl Board {
 
     /// Closes a plan, and leaves the board as [`begin`](Self::begin) found it.
     pub(crate) fn end(&mut self, guests: &[PieceId]) {
-        self.rewind(Mark { trail: 0, tally: Tally::default() });
+        self.rewind(Mark::default());
         for &guest in guests.iter().rev() {
             self.pieces.remove(guest as usize);
         }
@@ -323,6 +326,7 @@ impl Board {
         self.tally.cost -= self.price(id, spot.at);
         self.tally.moves -= usize::from(self[id].moves_to(spot.at));
         self.trail.push((id, Some(spot)));
+        self.atlas.reopen(spot.levels(), spot.at.x, spot.at.x + self[id].width, true);
         self.set_spot(id, None);
         spot
     }
@@ -332,11 +336,12 @@ impl Board {
         self.tally.cost += self.price(id, spot.at);
         self.tally.moves += usize::from(self[id].moves_to(spot.at));
         self.trail.push((id, None));
+        self.atlas.occupy(spot.levels(), spot.at.x, spot.at.x + self[id].width);
         self.set_spot(id, Some(spot));
     }
 
     pub(crate) fn mark(&self) -> Mark {
-        Mark { trail: self.trail.len(), tally: self.tally }
+        Mark { trail: self.trail.len(), atlas: self.atlas.bookmark(), tally: self.tally }
     }
 
     pub(crate) fn rewind(&mut self, mark: Mark) {
@@ -344,6 +349,7 @@ impl Board {
             let Some((id, spot)) = self.trail.pop() else { break };
             self.set_spot(id, spot);
         }
+        self.atlas.rewind(mark.atlas);
         self.tally = mark.tally;
     }
 
@@ -357,7 +363,6 @@ impl Board {
         piece.run = None;
         if let Some(old) = std::mem::replace(&mut piece.spot, spot) {
             self.rows.remove(old.levels(), old.at.x);
-            self.atlas.reopen(old.levels(), old.at.x, old.at.x + piece.width);
         }
         if let Some(new) = spot {
             self.rows.insert(id, new.levels(), new.at.x, new.at.x + piece.width);

@@ -47,6 +47,14 @@ pub(crate) struct Tile {
     pub(crate) column: usize,
 }
 
+/// Some bits of one word that were flipped.
+#[derive(Clone, Copy)]
+pub(super) struct Edit {
+    word: usize,
+    bits: u64,
+    were_set: bool,
+}
+
 pub(crate) struct Tiles {
     left: i64,
     /// A column is two to this power wide.
@@ -114,12 +122,19 @@ impl Tiles {
         })
     }
 
-    /// Records that `tile` has no position of `grade` or better.
-    pub(crate) fn rule_out(&mut self, tile: Tile, grade: Grade) {
+    /// Records that `tile` has no position of `grade` or better, and tells `note` what that changed.
+    pub(super) fn rule_out(&mut self, tile: Tile, grade: Grade, mut note: impl FnMut(Edit)) {
         for better in 0..=grade as usize {
             let word = self.first_word(better, tile.column) + tile.level / 64;
-            self.words[word] &= !(1 << (tile.level % 64));
+            let bits = self.words[word] & 1 << (tile.level % 64);
+            self.words[word] ^= bits;
+            note(Edit { word, bits, were_set: true });
         }
+    }
+
+    pub(super) fn revert(&mut self, Edit { word, bits, were_set }: Edit) {
+        self.words[word] =
+            if were_set { self.words[word] | bits } else { self.words[word] & !bits };
     }
 
     fn first_word(&self, grade: usize, column: usize) -> usize {
@@ -128,7 +143,14 @@ impl Tiles {
 
     /// Notes that a piece has left the corners from `x1` to `x2` on `levels`. If it was a lesser
     /// one, their grade has risen by one step at most.
-    pub(super) fn reopen(&mut self, levels: Range<usize>, x1: i64, x2: i64, was_lesser: bool) {
+    pub(super) fn reopen(
+        &mut self,
+        levels: Range<usize>,
+        x1: i64,
+        x2: i64,
+        was_lesser: bool,
+        mut note: impl FnMut(Edit),
+    ) {
         for word in levels.start / 64..levels.end.div_ceil(64) {
             let (low, high) =
                 (levels.start.saturating_sub(word * 64), (levels.end - word * 64).min(64));
@@ -142,7 +164,11 @@ impl Tiles {
                     } else {
                         Grade::Possible as usize
                     };
-                    self.words[at(grade)] |= self.words[at(source)] & mask;
+                    let bits = self.words[at(source)] & mask & !self.words[at(grade)];
+                    if bits != 0 {
+                        self.words[at(grade)] |= bits;
+                        note(Edit { word: at(grade), bits, were_set: false });
+                    }
                 }
             }
         }

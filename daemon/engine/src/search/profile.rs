@@ -79,7 +79,7 @@ static FAST: Profile = Profile {
 };
 
 static DEFAULT: Profile = Profile {
-    own: Breadth::new(16, 2, 0, 6),
+    own: Breadth::new(12, 2, 0, 6),
     peer: Breadth::new(3, 0, 0, 1),
     lesser: Breadth::NONE,
     pull: Breadth::new(2, 0, 0, 1),
@@ -87,8 +87,8 @@ static DEFAULT: Profile = Profile {
     suitors: 1,
     longest_shove: 16,
     tolerance: 0.3,
-    seating_work: 200,
-    pulling_work: 30,
+    seating_work: 160,
+    pulling_work: 24,
     pulling_moves: 16,
 };
 

@@ -92,7 +92,7 @@ impl Search<'_> {
         if is_thorough
             && let Some(lacking) = best_grade.map_or(Some(Grade::Possible), Grade::better)
         {
-            self.board.atlas[quest.chart].tiles.rule_out(tile, lacking);
+            self.board.atlas.rule_out(quest.chart, tile, lacking);
         }
         if let Some(offer) = best {
             self.record(quest, offer);

@@ -16,7 +16,7 @@ use crate::board::{ANYWHERE, Mark, PieceId, Spot, is_lesser};
 pub(super) const MAX_TENANTS: usize = 96;
 
 /// A search for a free spot is one more unit of work for each so many rows of its radius, up to a limit.
-const ROWS_PER_WORK: i64 = 12;
+const ROWS_PER_WORK: i64 = 6;
 const MAX_SEARCH_WORK: i64 = 8;
 
 /// Where and how hard to look for one piece.
