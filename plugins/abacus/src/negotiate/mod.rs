@@ -45,8 +45,8 @@ const RECORD_FROM: f64 = 0.4;
 /// The work of each effort, in cells times rounds, and its fewest and most rounds.
 const DEFAULT_WORK: f64 = 4e6;
 const DEFAULT_ROUNDS: Range<usize> = 15..CLIMB;
-const BEST_WORK: f64 = 27e6;
-const BEST_ROUNDS: Range<usize> = 150..880;
+const BEST_WORK: f64 = 20e6;
+const BEST_ROUNDS: Range<usize> = 105..760;
 
 /// Positions that are nearly legal and within `limit`, starting from the legal ones of `start`.
 pub(crate) fn negotiate(
