@@ -107,6 +107,9 @@ impl Args {
             }
         }
 
+        if count == 0 {
+            tracing::warn!("{} holds no ops", ops.name());
+        }
         if let Some(path) = &self.save {
             write_whole(path, |out| source.write(&layout.design(), out))?;
         }
@@ -116,8 +119,7 @@ impl Args {
         if let Some((picture, scene)) = drawing {
             picture.write(scene)?;
         }
-        let largest =
-            layout.cells().map(|resident| resident.displacement()).fold(largest_gone, i64::max);
+        let largest = layout.largest_displacement().max(largest_gone);
         let mut summary = cost_table(layout.frame(), count, layout.bill(), largest);
         if wirelength.is_some() {
             summary = super::legalize::with_wirelength(summary, wirelength, &layout.design());

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use nudge_model::{
-    Bill, Design, Form, Illegal, Point, Rect, Refusal, Resident, Snapshot, Violation,
+    Bill, Design, Form, Illegal, Point, Rect, Refusal, Resident, Snapshot, Status, Violation,
 };
 
 use crate::board::Board;
@@ -40,14 +40,21 @@ impl Layout {
         bill: Bill,
     ) -> Result<Self, LoadError> {
         let store = Store::new(frame.die, residents).map_err(LoadError::Malformed)?;
-        let cells = || store.iter().map(|(_, resident)| &resident.cell);
-        let mut board = Board::new(&frame, cells()).map_err(LoadError::Malformed)?;
-        let violations = frame.violations_among(board.rows.floor(), cells());
+        // Each pass over a large layout's cells is a trip through main memory, so there are two.
+        let mut movable = Vec::new();
+        let fixed = store.iter().filter(|&(key, resident)| {
+            movable.extend(resident.cell.status.follows_rules().then_some(key));
+            resident.cell.status == Status::Fixed
+        });
+        let mut board = Board::new(&frame, fixed.map(|(_, resident)| &resident.cell))
+            .map_err(LoadError::Malformed)?;
+        let violations = frame
+            .violations_among(board.rows.floor(), store.iter().map(|(_, resident)| &resident.cell));
         if !violations.is_empty() {
             return Err(LoadError::Illegal(violations));
         }
-        for (key, resident) in store.iter() {
-            board.admit(key, resident);
+        for key in movable {
+            board.admit(key, &store[key]);
         }
         Ok(Self { frame, store, board, bill, scratch: Scratch::default() })
     }
@@ -76,6 +83,11 @@ impl Layout {
     /// The sum of all commits.
     pub fn bill(&self) -> Bill {
         self.bill
+    }
+
+    /// The furthest that any cell is from home.
+    pub fn largest_displacement(&self) -> i64 {
+        self.board.strays.largest_displacement()
     }
 
     /// The number of cells.

@@ -34,19 +34,20 @@ impl Store {
     ) -> Result<Self, Illegal> {
         let mut serials = Serials::default();
         let mut slab = Slab::with_capacity(residents.len() + residents.len() / 8);
-        let (mut names, hasher) =
-            (HashTable::with_capacity(residents.len()), RandomState::default());
+        let (mut hashes, hasher) = (Vec::with_capacity(residents.len()), RandomState::default());
         for resident in residents {
             serials.insert(resident.serial);
-            let key = slab.insert(resident) as Key;
-            let name = |key: &Key| slab[*key as usize].cell.name.as_str();
-            match names.entry(
-                hasher.hash_one(name(&key)),
-                |other| name(other) == name(&key),
-                |other| hasher.hash_one(name(other)),
-            ) {
+            hashes.push(hasher.hash_one(resident.cell.name.as_str()));
+            slab.insert(resident);
+        }
+        // In a loop of its own, the table's cache misses overlap.
+        let mut names = HashTable::with_capacity(hashes.len());
+        let name = |key: Key| &slab[key as usize].cell.name;
+        for (&hash, key) in hashes.iter().zip(0..) {
+            let is_same = |&other: &Key| hashes[other as usize] == hash && name(other) == name(key);
+            match names.entry(hash, is_same, |&other| hashes[other as usize]) {
                 Entry::Occupied(_) => {
-                    return Err(Illegal(format!("the name {} is used twice", name(&key))));
+                    return Err(Illegal(format!("the name {} is used twice", name(key))));
                 }
                 Entry::Vacant(entry) => entry.insert(key),
             };

@@ -1,8 +1,10 @@
 //! The `.lg` layout of the flip-flop banking problem.
 
+use std::hash::BuildHasher;
 use std::io::{self, Write};
 
-use foldhash::{HashSet, HashSetExt};
+use foldhash::HashSet;
+use foldhash::fast::RandomState;
 use nudge_model::{Cell, Design, Floor, MAX_COORDINATE, Rect, Row, Scale, Status, Weights};
 
 use crate::{Dialect, ReadError, Text, Words};
@@ -16,7 +18,7 @@ pub fn read(text: &Text) -> Result<Design, ReadError> {
     let mut design = Design { scale: SCALE, ..Design::default() };
     let (mut alpha, mut beta, mut die) = (None, None, None);
     let likely_cells = text.content().len() / TYPICAL_LINE_BYTES;
-    let mut names = HashSet::with_capacity(likely_cells);
+    let (mut hashes, hasher) = (Vec::with_capacity(likely_cells), RandomState::default());
     design.cells.reserve(likely_cells);
     for mut line in text.lines(Dialect::Plain) {
         if eat_heading(&mut line, "PlacementRows") {
@@ -36,12 +38,15 @@ pub fn read(text: &Text) -> Result<Design, ReadError> {
                 }
                 false => error,
             })?;
-            if !names.insert(name) {
-                return Err(line.error(format!("the name {name} is used twice")));
-            }
+            hashes.push(hasher.hash_one(name));
             design.cells.push(cell);
         }
         line.finish()?;
+    }
+    // Sorting hashes is far quicker than a set of names, which is needed only to find the line.
+    hashes.sort_unstable();
+    if hashes.windows(2).any(|pair| pair[0] == pair[1]) {
+        refuse_repeated_name(text)?;
     }
     let missing =
         |keyword: &str| text.error_at_end(format!("the layout ends with no `{keyword}` line"));
@@ -79,19 +84,24 @@ pub fn write(design: &Design, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
+fn refuse_repeated_name(text: &Text) -> Result<(), ReadError> {
+    let mut names = HashSet::default();
+    for mut line in text.lines(Dialect::Plain).filter(is_cell) {
+        let name = line.word("a name")?;
+        if !names.insert(name) {
+            return Err(line.error(format!("the name {name} is used twice")));
+        }
+    }
+    Ok(())
+}
+
+fn is_cell(line: &Words) -> bool {
+    line.clone().any(|word| word.eq_ignore_ascii_case("FIX") || word.eq_ignore_ascii_case("NOTFIX"))
+}
+
 /// Takes `keyword`, unless it is the name of a cell.
 fn eat_heading(line: &mut Words, keyword: &str) -> bool {
-    if !line.is_at(keyword) {
-        return false;
-    }
-    let before = line.clone();
-    let is_flag =
-        |word: &str| word.eq_ignore_ascii_case("FIX") || word.eq_ignore_ascii_case("NOTFIX");
-    if line.eat(keyword) && !line.clone().any(is_flag) {
-        return true;
-    }
-    *line = before;
-    false
+    line.is_at(keyword) && !is_cell(line) && line.eat(keyword)
 }
 
 fn set_once<T>(slot: &mut Option<T>, value: T, line: &Words) -> Result<(), ReadError> {

@@ -51,6 +51,15 @@ impl Strays {
         self.by_home.iter().map(Vec::len).sum()
     }
 
+    pub(crate) fn largest_displacement(&self) -> i64 {
+        self.by_home
+            .iter()
+            .filter_map(|bucket| bucket.first())
+            .map(|stray| stray.displacement)
+            .max()
+            .unwrap_or(0)
+    }
+
     pub(super) fn insert(&mut self, stray: Stray) {
         let (here, home) = (self.bucket(stray.at), self.bucket(stray.home));
         self.by_position[here].push(stray);
