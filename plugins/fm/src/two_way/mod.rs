@@ -73,7 +73,8 @@ impl Plan {
                 }
             }
             Effort::Best => {
-                let founders = afford(40_000_000).clamp(16, 64);
+                // A large netlist gains less from each further founder.
+                let founders = afford(7_000_000).max(afford(40_000_000).min(40)).clamp(16, 64);
                 Self {
                     founders,
                     zonings: founders / 5,
