@@ -65,7 +65,7 @@ impl Profile {
 }
 
 static FAST: Profile = Profile {
-    own: Breadth::new(2, 1, 0, 1),
+    own: Breadth::new(1, 0, 0, 1),
     peer: Breadth::NONE,
     lesser: Breadth::NONE,
     pull: Breadth::NONE,

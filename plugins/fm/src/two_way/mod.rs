@@ -73,8 +73,8 @@ impl Plan {
                 }
             }
             Effort::Best => {
-                // A large netlist gains less from each further founder.
-                let founders = afford(7_000_000).max(afford(40_000_000).min(40)).clamp(16, 64);
+                // Founders past the fortieth add little, so they are bought only when cheap.
+                let founders = afford(40_000_000).clamp(16, 40).max(afford(7_000_000).min(64));
                 Self {
                     founders,
                     zonings: founders / 5,
