@@ -11,6 +11,7 @@ mod fillers;
 mod layout;
 mod nets;
 mod plan;
+mod refuse;
 mod request;
 mod search;
 mod store;

@@ -21,7 +21,7 @@ pub(crate) struct Store {
     names: HashTable<Key>,
     hasher: RandomState,
     /// Built for the first question about an area. A stream of plain ops never asks one, and
-    /// would spend a third of its time on the tree.
+    /// need not pay for it.
     tree: OnceLock<Tree>,
     die: Rect,
     serials: Serials,

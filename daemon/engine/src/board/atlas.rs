@@ -8,9 +8,9 @@ use std::ops::Range;
 use foldhash::HashMap;
 use nudge_model::Shape;
 
-use super::is_lesser;
-use super::rows::{Rows, Run};
+use super::rows::Rows;
 use super::tiles::{Edit, Grade, Tile, Tiles};
+use super::{Run, is_lesser};
 
 /// Freeing space updates every chart, so there are few, and idle ones go.
 const MAX_CHARTS: usize = 48;

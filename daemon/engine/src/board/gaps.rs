@@ -8,9 +8,9 @@ use std::ops::Range;
 use nudge_model::{Point, Shape};
 
 use super::atlas::{Atlas, ChartId};
-use super::rows::{Rows, Run};
+use super::rows::Rows;
 use super::tiles::{Grade, Tile};
-use super::{Board, Span, Spot, is_lesser};
+use super::{Board, Run, Span, Spot, is_lesser};
 
 /// Further than any two points can be apart.
 pub(crate) const ANYWHERE: i64 = i64::MAX / 4;
