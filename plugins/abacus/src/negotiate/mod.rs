@@ -46,7 +46,7 @@ const RECORD_FROM: f64 = 0.4;
 const DEFAULT_WORK: f64 = 4e6;
 const DEFAULT_ROUNDS: Range<usize> = 15..CLIMB;
 const BEST_WORK: f64 = 20e6;
-const BEST_ROUNDS: Range<usize> = 105..620;
+const BEST_ROUNDS: Range<usize> = 105..680;
 
 /// Positions that are nearly legal and within `limit`, starting from the legal ones of `start`.
 pub(crate) fn negotiate(
