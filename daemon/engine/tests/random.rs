@@ -187,3 +187,17 @@ fn a_window_holds_exactly_the_cells_that_overlap_it() {
         }
     }
 }
+
+#[test]
+fn warm_caches_change_no_answer_in_a_crowded_stream() {
+    let (design, ops) = nudge_testcases::eco::Recipe::default().generate();
+    let mut layout = Layout::new(design).unwrap();
+    for (index, op) in ops.iter().enumerate() {
+        let effort = Effort::ALL[index % 3];
+        let change = layout.plan(op, Limits::default(), effort).unwrap();
+        let mut cold = Layout::restore(layout.snapshot()).unwrap();
+        assert_eq!(cold.plan(op, Limits::default(), effort).as_ref(), Ok(&change), "op {index}");
+        layout.commit(&change).unwrap();
+    }
+    assert_eq!(layout.check(), Ok(()));
+}

@@ -57,7 +57,7 @@ impl Catalog {
     }
 
     /// The name of the linked-in solver of a kind.
-    pub fn stock_name(&self, kind: Kind) -> String {
+    pub(crate) fn stock_name(&self, kind: Kind) -> String {
         let stock = self.built_in.iter().find(|plugin| plugin.kind() == kind);
         stock.map(nudge_abi::Plugin::name).unwrap_or_default()
     }

@@ -79,7 +79,7 @@ impl Run {
 
     /// As [`Run::new`], but keeps the memory.
     #[inline]
-    pub fn reset(&mut self, start: i64, end: i64, pitch: i64) {
+    pub(crate) fn reset(&mut self, start: i64, end: i64, pitch: i64) {
         (self.start, self.pitch, self.used, self.least) = (start, pitch, 0, 0);
         self.length = self.site_at_or_before(end - start);
         self.kinks.clear();
@@ -94,7 +94,7 @@ impl Run {
 
     /// What [`Run::push`] would add to the total displacement, the cells it pushes included.
     #[inline]
-    pub fn cost_of(&self, wish: Wish) -> Option<i64> {
+    pub(crate) fn cost_of(&self, wish: Wish) -> Option<i64> {
         let (target, least, most) = self.slacks(wish)?;
         // Left of this kink, the cells already here lose more than the new one can gain.
         let mut weight = 0;

@@ -18,7 +18,6 @@ pub struct Text {
     name: String,
     content: String,
     encoding: Encoding,
-    first_line: usize,
 }
 
 impl Text {
@@ -48,12 +47,7 @@ impl Text {
     }
 
     pub fn new(name: impl Into<String>, content: impl Into<String>) -> Self {
-        Self { name: name.into(), content: content.into(), encoding: Encoding::Utf8, first_line: 1 }
-    }
-
-    /// For a part of a file: errors count its lines from `number`.
-    pub fn starting_at_line(self, number: usize) -> Self {
-        Self { first_line: number, ..self }
+        Self { name: name.into(), content: content.into(), encoding: Encoding::Utf8 }
     }
 
     pub fn name(&self) -> &str {
@@ -89,8 +83,7 @@ impl Text {
     /// An error on the line that holds byte `offset` of the content.
     pub fn error_at(&self, offset: usize, cause: impl Display) -> ReadError {
         let (before, after) = self.content.split_at(self.content.floor_char_boundary(offset));
-        let number =
-            self.first_line + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        let number = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
         let start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
         let end = before.len() + after.find(['\n', '\r']).unwrap_or(after.len());
         ReadError {

@@ -54,7 +54,7 @@ impl<'a> Words<'a> {
 
     /// Whether only blanks and comments are left.
     #[inline]
-    pub fn is_done(&mut self) -> bool {
+    pub(crate) fn is_done(&mut self) -> bool {
         match self.source.as_bytes()[self.at..] {
             [] => true,
             [b'0'..=0x7f, ..] => false,
@@ -84,7 +84,7 @@ impl<'a> Words<'a> {
         }
     }
 
-    pub fn peek(&self) -> Option<&'a str> {
+    pub(crate) fn peek(&self) -> Option<&'a str> {
         self.clone().next()
     }
 
@@ -99,7 +99,7 @@ impl<'a> Words<'a> {
     }
 
     /// The error for a next word that is missing, or is not `what`.
-    pub fn expected(&mut self, what: impl Display) -> ReadError {
+    pub(crate) fn expected(&mut self, what: impl Display) -> ReadError {
         match self.next() {
             Some(word) => self.error(format!("expected {what}, found `{}`", excerpt(word))),
             None if self.source.len() == self.text.content().len() => {
@@ -109,13 +109,13 @@ impl<'a> Words<'a> {
         }
     }
 
-    pub fn word(&mut self, what: &str) -> Result<&'a str, ReadError> {
+    pub(crate) fn word(&mut self, what: &str) -> Result<&'a str, ReadError> {
         self.next().ok_or_else(|| self.expected(what))
     }
 
     /// Whether `keyword` comes next.
     #[inline]
-    pub fn is_at(&mut self, keyword: &str) -> bool {
+    pub(crate) fn is_at(&mut self, keyword: &str) -> bool {
         if self.is_done() {
             return false;
         }
@@ -125,7 +125,7 @@ impl<'a> Words<'a> {
     }
 
     /// Takes `keyword`, and any colon after it, if it comes next.
-    pub fn eat(&mut self, keyword: &str) -> bool {
+    pub(crate) fn eat(&mut self, keyword: &str) -> bool {
         let found = self.is_at(keyword);
         if found {
             self.advance_to(self.at + keyword.len());
@@ -134,27 +134,27 @@ impl<'a> Words<'a> {
         found
     }
 
-    pub fn eat_colon(&mut self) -> bool {
+    pub(crate) fn eat_colon(&mut self) -> bool {
         let found = !self.is_done() && self.source[self.at..].starts_with(':');
         self.at += usize::from(found);
         found
     }
 
-    pub fn keyword(&mut self, keyword: &str) -> Result<(), ReadError> {
+    pub(crate) fn keyword(&mut self, keyword: &str) -> Result<(), ReadError> {
         if self.eat(keyword) { Ok(()) } else { Err(self.expected(format_args!("`{keyword}`"))) }
     }
 
     /// Fails if any word is left.
-    pub fn finish(&mut self) -> Result<(), ReadError> {
+    pub(crate) fn finish(&mut self) -> Result<(), ReadError> {
         if self.is_done() { Ok(()) } else { Err(self.expected("nothing more")) }
     }
 
-    pub fn integer(&mut self, what: &str) -> Result<i64, ReadError> {
+    pub(crate) fn integer(&mut self, what: &str) -> Result<i64, ReadError> {
         self.coordinate(Scale::WHOLE, what)
     }
 
     /// A number from 0 to [`MAX_COUNT`]. It is only a claim: reserve no memory by it.
-    pub fn quantity(&mut self, what: &str) -> Result<usize, ReadError> {
+    pub(crate) fn quantity(&mut self, what: &str) -> Result<usize, ReadError> {
         let value = self.integer(what)?;
         let count = usize::try_from(value).ok().filter(|&count| count <= MAX_COUNT);
         count
@@ -162,7 +162,7 @@ impl<'a> Words<'a> {
     }
 
     /// A number in database units, which must hold it exactly.
-    pub fn coordinate(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+    pub(crate) fn coordinate(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
         if let Some(value) = self.plain_number(scale) {
             return Ok(value);
         }
@@ -173,7 +173,7 @@ impl<'a> Words<'a> {
     }
 
     /// A number rounded to database units, for a position that is only a wish.
-    pub fn rounded(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+    pub(crate) fn rounded(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
         match number::parse(self.word(what)?, scale.decimals()) {
             Number::Exact(value) | Number::Rounded(value) => Ok(value),
             other => Err(self.bad_number(other, scale, what)),
@@ -181,23 +181,23 @@ impl<'a> Words<'a> {
     }
 
     /// A coordinate above zero.
-    pub fn length(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
+    pub(crate) fn length(&mut self, scale: Scale, what: &str) -> Result<i64, ReadError> {
         match self.coordinate(scale, what)? {
             value @ 1.. => Ok(value),
             value => Err(self.error(format!("{what} must be positive, not {}", scale.show(value)))),
         }
     }
 
-    pub fn point(&mut self, scale: Scale) -> Result<Point, ReadError> {
+    pub(crate) fn point(&mut self, scale: Scale) -> Result<Point, ReadError> {
         Ok(Point::new(self.coordinate(scale, "an x")?, self.coordinate(scale, "a y")?))
     }
 
-    pub fn size(&mut self, scale: Scale) -> Result<Size, ReadError> {
+    pub(crate) fn size(&mut self, scale: Scale) -> Result<Size, ReadError> {
         Ok(Size::new(self.length(scale, "a width")?, self.length(scale, "a height")?))
     }
 
     /// A finite number that need not be exact, such as a weight or a cost.
-    pub fn real(&mut self, what: &str) -> Result<f64, ReadError> {
+    pub(crate) fn real(&mut self, what: &str) -> Result<f64, ReadError> {
         let value = self.word(what)?.parse().ok().filter(|value: &f64| value.is_finite());
         value.ok_or_else(|| self.bad_number(Number::Malformed, Scale::WHOLE, what))
     }
