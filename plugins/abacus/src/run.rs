@@ -94,7 +94,7 @@ impl Run {
 
     /// What [`Run::push`] would add to the total displacement, the cells it pushes included.
     #[inline]
-    pub(crate) fn cost_of(&self, wish: Wish) -> Option<i64> {
+    pub fn cost_of(&self, wish: Wish) -> Option<i64> {
         let (target, least, most) = self.slacks(wish)?;
         // Left of this kink, the cells already here lose more than the new one can gain.
         let mut weight = 0;
