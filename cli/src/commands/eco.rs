@@ -1,6 +1,6 @@
 //! `nudge eco` and the `Legalizer` contest program: a whole stream of ops in one process.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -155,9 +155,7 @@ pub(super) fn unloadable(path: &Path, error: &LoadError) -> Failure {
 
 pub(super) fn read_ops(path: &Path) -> Result<Text, Failure> {
     let text = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        io::stdin().take(nudge_formats::MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-        Text::decode("standard input", bytes)?
+        Text::read_stream("standard input", io::stdin())?
     } else {
         Text::read(path)?
     };

@@ -30,6 +30,14 @@ impl Text {
         Self::decode(&name, bytes.map_err(|error| ReadError::in_file(&name, error))?)
     }
 
+    /// The text of a stream, such as standard input.
+    pub fn read_stream(name: &str, stream: impl Read) -> Result<Self, ReadError> {
+        Self::decode(
+            name,
+            read_bounded(stream, 0).map_err(|error| ReadError::in_file(name, error))?,
+        )
+    }
+
     /// The text in the bytes of a whole file.
     pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<Self, ReadError> {
         if bytes.starts_with(&[0x1f, 0x8b]) {
