@@ -3,7 +3,7 @@
 use std::fmt;
 
 use nudge_model::{
-    Bill, Design, Form, Illegal, Point, Rect, Refusal, Resident, Snapshot, Status, Violation,
+    Bill, Design, Form, Illegal, Point, Rect, Refusal, Resident, Snapshot, Violation,
 };
 
 use crate::board::Board;
@@ -42,12 +42,11 @@ impl Layout {
         let store = Store::new(frame.die, residents).map_err(LoadError::Malformed)?;
         // Each pass over a large layout's cells is a trip through main memory, so there are two.
         let mut movable = Vec::new();
-        let fixed = store.iter().filter(|&(key, resident)| {
+        let cells = store.iter().map(|(key, resident)| {
             movable.extend(resident.cell.status.follows_rules().then_some(key));
-            resident.cell.status == Status::Fixed
+            &resident.cell
         });
-        let mut board = Board::new(&frame, fixed.map(|(_, resident)| &resident.cell))
-            .map_err(LoadError::Malformed)?;
+        let mut board = Board::new(&frame, cells).map_err(LoadError::Malformed)?;
         let violations = frame
             .violations_among(board.rows.floor(), store.iter().map(|(_, resident)| &resident.cell));
         if !violations.is_empty() {
